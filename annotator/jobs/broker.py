@@ -1,0 +1,38 @@
+"""Waking a worker. A lost message costs only time: workers resend the jobs that are left over."""
+
+import logging
+import queue
+import threading
+from functools import cache
+
+from django.conf import settings
+
+from annotator.celery import TASK, app
+
+logger = logging.getLogger(__name__)
+
+
+def wake(job_id: int, queue_name: str) -> None:
+    """Send from a thread of its own, so that a dead or silent broker never delays a request."""
+    if settings.REDIS_URL:
+        _outbox().put((job_id, queue_name))
+
+
+@cache
+def _outbox() -> queue.SimpleQueue[tuple[int, str]]:
+    outbox: queue.SimpleQueue[tuple[int, str]] = queue.SimpleQueue()
+    threading.Thread(target=_send_forever, args=[outbox], name="wake", daemon=True).start()
+    return outbox
+
+
+def _send_forever(outbox: queue.SimpleQueue[tuple[int, str]]) -> None:
+    reachable = True
+    while True:
+        job_id, queue_name = outbox.get()
+        try:
+            app.send_task(TASK, [job_id], queue=queue_name, retry=False)
+            reachable = True
+        except Exception as error:
+            if reachable:
+                logger.warning("The broker cannot be reached; jobs wait until it is: %s", error)
+            reachable = False

@@ -1,0 +1,37 @@
+"""The kinds of job. An app asks for one by name, and need not import the app that does it."""
+
+from dataclasses import dataclass
+
+LIVE, BULK = "live", "bulk"  # a worker each, so that long work never holds up a ranking
+QUEUES = (LIVE, BULK)
+
+
+@dataclass(frozen=True)
+class Kind:
+    title: str
+    handler: str  # dotted path of a function that takes a Run
+    queue: str
+    lane: str
+    folds: bool = False
+    clean_up: str | None = None  # of a function that takes the Job, once it has failed or stopped
+
+
+KINDS = {
+    "retrain": Kind("Retrain", "annotator.training.retraining.retrain", LIVE, "retrain", True),
+    "score": Kind("Score", "annotator.evaluation.measuring.measure", BULK, "score", True),
+    "import": Kind(
+        "Import",
+        "annotator.pool.importing.run_import",
+        BULK,
+        "pool",
+        clean_up="annotator.pool.importing.discard_import",
+    ),
+    "undo-import": Kind("Undo import", "annotator.pool.importing.undo_import", BULK, "pool"),
+    "resource": Kind(
+        "Add resource",
+        "annotator.pool.resources.prepare_resource",
+        BULK,
+        "resources",
+        clean_up="annotator.pool.resources.discard_resource",
+    ),
+}

@@ -1,0 +1,54 @@
+"""Asking for a job."""
+
+from typing import Any
+
+from django.db import IntegrityError, transaction
+
+from annotator.jobs import broker
+from annotator.jobs.kinds import KINDS
+from annotator.jobs.models import Job
+from annotator.projects.models import User
+
+
+def request_job(
+    kind: str, project_id: int, *, by: User | None = None, subject: str = "", **arguments: Any
+) -> Job:
+    """Record a job, and wake a worker once the caller's transaction has committed.
+
+    A request for a kind that folds joins the job that is already waiting, if there is one.
+    """
+    lane, folds = f"{KINDS[kind].lane}:{project_id}", KINDS[kind].folds
+    while True:
+        try:
+            with transaction.atomic():
+                if folds and (waiting := _join(lane, by)):
+                    return waiting
+                job = Job.objects.create(
+                    project_id=project_id,
+                    kind=kind,
+                    subject=subject,
+                    arguments=arguments,
+                    lane=lane,
+                    folds=folds,
+                    requested_by=by,
+                )
+        except IntegrityError:
+            if not folds:
+                raise
+            continue  # another request made the follow-up first
+        send(job)
+        return job
+
+
+def _join(lane: str, by: User | None) -> Job | None:
+    # The lock holds the job's claim back until the caller's changes are there for it to read.
+    waiting = Job.objects.filter(lane=lane, state=Job.State.QUEUED, folds=True)
+    job = waiting.select_for_update().first()
+    if job is not None and by is not None:
+        job.requested_by = by
+        job.save(update_fields=["requested_by"])
+    return job
+
+
+def send(job: Job) -> None:
+    transaction.on_commit(lambda: broker.wake(job.pk, KINDS[job.kind].queue))

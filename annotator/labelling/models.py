@@ -1,0 +1,87 @@
+"""What is waiting to be labelled, who holds it, and what they answered."""
+
+from django.db import models
+from django.utils import timezone
+
+from annotator.pool.models import Sentence
+from annotator.projects.models import Project, User
+
+
+class Reason(models.TextChoices):
+    """Why a sentence was served."""
+
+    RANDOM = "random"  # no ranking is there yet, or it has run out
+    COLD_START = "cold-start"  # chosen without a model; suggestions come from word lists
+    RANKED = "ranked"  # chosen by the model, with the project's strategy
+    HELD_OUT = "held-out"  # of the random sample that measures the model; never has suggestions
+
+
+class Offer(models.Model):
+    """A sentence with what the model made of it."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="+")
+    sentence = models.ForeignKey(Sentence, models.CASCADE, related_name="+")
+    reason = models.CharField(max_length=20, choices=Reason)
+    suggestions = models.JSONField(default=list)  # LabelSpans
+    doubts = models.JSONField(default=list)  # from 0 to 1 for each word; empty without a model
+    trained_on = models.PositiveBigIntegerField(default=0)  # words that the model had learnt from
+
+    class Meta:
+        abstract = True
+
+
+class QueueEntry(Offer):
+    """The head of the latest ranking. A retrain replaces all of a project's entries at once."""
+
+    rank = models.PositiveIntegerField()
+
+    class Meta:
+        indexes = [models.Index(fields=["project", "rank"])]
+
+    def __str__(self) -> str:
+        return f"sentence {self.sentence_id} at rank {self.rank}"
+
+
+class Lease(Offer):
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sentence"], name="one_lease_a_sentence")]
+
+    def __str__(self) -> str:
+        return f"sentence {self.sentence_id} held by {self.user}"
+
+
+class Answer(models.Model):
+    """One revision of a person's answer. Rows are only ever added."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="+", db_index=False)
+    sentence = models.ForeignKey(Sentence, models.CASCADE, related_name="answers")
+    # Null for the annotation that came with the file, kept here when a lead replaces it.
+    author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    spans = models.JSONField()  # LabelSpans
+    suggestions = models.JSONField(null=True)  # as shown; null if the sentence was not leased
+    reason = models.CharField(max_length=20, choices=Reason, blank=True)
+    seconds = models.FloatField(null=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        indexes = [models.Index(fields=["project", "author", "created_at"])]
+
+    def __str__(self) -> str:
+        return f"answer to sentence {self.sentence_id}"
+
+
+class Skip(models.Model):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="+")
+    sentence = models.ForeignKey(Sentence, models.CASCADE, related_name="skips")
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    reason = models.CharField(max_length=500, blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sentence", "user"], name="one_skip_each")]
+
+    def __str__(self) -> str:
+        return f"skip of sentence {self.sentence_id}"

@@ -1,0 +1,51 @@
+"""Loading an object and authorising it in one step.
+
+Every view needs a signed-in user unless it is marked `login_not_required`.
+"""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest
+
+from annotator.projects.models import Membership, Project, Role, User
+
+
+def user_of(request: HttpRequest) -> User:
+    if not isinstance(request.user, User):
+        raise PermissionDenied("Sign in first.")
+    return request.user
+
+
+def admin_of(request: HttpRequest) -> User:
+    user = user_of(request)
+    if not user.is_admin:
+        raise PermissionDenied("Only an admin may do this.")
+    return user
+
+
+def visible_projects(user: User) -> QuerySet[Project]:
+    projects = Project.objects.order_by("-id")
+    return projects if user.is_admin else projects.filter(memberships__user=user)
+
+
+def leads(user: User, project_id: int) -> bool:
+    memberships = Membership.objects.filter(project_id=project_id, user=user, role=Role.LEAD)
+    return user.is_admin or memberships.exists()
+
+
+def project_for(request: HttpRequest, project_id: int, role: Role = Role.ANNOTATOR) -> Project:
+    """The project, if the user holds `role` in it. To an outsider it does not exist.
+
+    Sets `request.project` and `request.leads`, which the navigation shows.
+    """
+    user = user_of(request)
+    project = visible_projects(user).filter(pk=project_id).first()
+    if project is None:
+        raise Http404("There is no such project.")
+    context: Any = request
+    context.project, context.leads = project, leads(user, project.pk)
+    if role == Role.LEAD and not context.leads:
+        raise PermissionDenied("Only a lead of this project may do this.")
+    return project

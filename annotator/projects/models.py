@@ -1,0 +1,94 @@
+"""People, projects, and the labels of a project."""
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+from django.utils import timezone
+
+
+class User(AbstractUser):
+    """Never deleted, only deactivated: answers keep their author."""
+
+    @property
+    def is_admin(self) -> bool:
+        return self.is_superuser
+
+
+class ApiToken(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, unique=True)  # the token itself is never stored
+    ending = models.CharField(max_length=4)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Project(models.Model):
+    """Save with `update_fields`: other processes move the two counters."""
+
+    name = models.CharField(max_length=100)
+    language = models.CharField(max_length=35, default="en")
+    guidelines = models.TextField(blank=True)  # Markdown
+    strategy = models.CharField(max_length=30, default="balanced")
+    preset = models.CharField(max_length=30, default="default")
+    seed = models.PositiveIntegerField(default=0)
+    revision = models.PositiveIntegerField(default=0)  # goes up when text or resources change
+    served = models.PositiveBigIntegerField(default=0)  # leases so far; paces the held-out sample
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Role(models.TextChoices):
+    """Roles within a project. The third, admin, is `User.is_admin` and holds in every project."""
+
+    ANNOTATOR = "annotator"
+    LEAD = "lead"
+
+
+class Membership(models.Model):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=20, choices=Role)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["project", "user"], name="one_role_each")]
+
+    def __str__(self) -> str:
+        return f"{self.user} ({self.role})"
+
+
+class ActiveLabels(models.Manager["Label"]):
+    def get_queryset(self) -> models.QuerySet["Label"]:
+        return super().get_queryset().filter(state=Label.State.ACTIVE)
+
+
+class Label(models.Model):
+    """Spans name a label by its id, so renaming one touches no annotation."""
+
+    class State(models.TextChoices):
+        ACTIVE = "active"
+        PENDING = "pending"  # found by an import that is not published yet
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="labels")
+    name = models.CharField(max_length=100)
+    description = models.TextField(blank=True)
+    colour = models.PositiveSmallIntegerField(default=0)  # an index; the page wraps it round
+    key = models.CharField(max_length=1, blank=True)  # its shortcut on the labelling page
+    focus = models.BooleanField(default=False)  # selection is steered toward it
+    state = models.CharField(max_length=20, choices=State, default=State.ACTIVE)
+    # A sentence labelled before this moment says nothing about the label.
+    created_at = models.DateTimeField(default=timezone.now)
+
+    objects = ActiveLabels()
+    in_any_state = models.Manager["Label"]()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["project", "name"], name="one_label_a_name")]
+
+    def __str__(self) -> str:
+        return self.name
