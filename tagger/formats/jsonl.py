@@ -1,0 +1,102 @@
+"""The native format: a JSON object a line, one per document. It loses nothing."""
+
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from tagger.corpus import Document, Sentence
+from tagger.errors import InputError
+from tagger.formats.base import Format, Input
+from tagger.formats.rows import OWN_KEYS, SHADOWED, VERSION, VERSION_KEY, document_of
+from tagger.text.decode import forbidden_character
+from tagger.text.notices import Tally, shown
+
+_JSON_START = re.compile(
+    r"""\s*+(?:\[\s*+)*+(?:\{\s*+(["'])[^"'\n]*+\1\s*+:|\[\s*+".*",\s*+[{\[])"""
+)
+_ARRAY_START = re.compile(r'\s*+\[\s*+(?:\[\s*+"|"[^"]*+"\s*+[,\]]|\]\s*+\Z)')
+_RISKY_ESCAPE = re.compile(r"\\u(?:0000|[dD][89a-fA-F])")
+# Legal in JSON strings, but other programs take them for line ends.
+_LINE_SEPARATORS = re.compile("[\x85\u2028\u2029]")
+
+
+def looks_like_json(head: list[str]) -> bool:
+    start = "\n".join(head[:50])[:2000]
+    return bool(_JSON_START.match(start) or _ARRAY_START.match(start))
+
+
+def read(source: Input) -> Iterator[Document]:
+    for number, line in enumerate(source.lines, 1):
+        # Files that were joined end to end keep their byte-order marks.
+        if line := line.lstrip("\ufeff").strip():
+            try:
+                document = document_of(_parsed(line), source, number)
+            except InputError as error:
+                raise InputError(error.cause, source.name, number) from None
+            yield document
+
+
+def _parsed(line: str) -> dict[str, Any]:
+    expected = 'each line must be one object, such as {"text": "…"}'
+    try:
+        # NaN and Infinity are not JSON, but Python writes them for missing values.
+        row = json.loads(line, parse_constant=lambda _: None, parse_float=_finite)
+        if not isinstance(row, dict):
+            raise InputError(f"found {shown(line)}, but {expected}")
+        if _RISKY_ESCAPE.search(line):
+            _check_strings(row)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"not valid JSON ({error.msg}: column {error.colno}); {expected}"
+        ) from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("a number in the JSON is too long") from None
+    return row
+
+
+def _finite(number: str) -> float | None:
+    return value if math.isfinite(value := float(number)) else None
+
+
+def _check_strings(value: Any) -> None:
+    if isinstance(value, str):
+        if (index := forbidden_character(value)) is not None:
+            raise InputError(f"text cannot hold the character U+{ord(value[index]):04X}")
+    elif isinstance(value, dict | list):
+        for item in [*value, *value.values()] if isinstance(value, dict) else value:
+            _check_strings(item)
+
+
+def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
+    for document in documents:
+        line = json.dumps(_row(document), ensure_ascii=False)
+        yield _LINE_SEPARATORS.sub(lambda match: f"\\u{ord(match[0]):04x}", line) + "\n"
+
+
+def _row(document: Document) -> dict[str, Any]:
+    spans = document.spans
+    row = {
+        "text": document.text,
+        "spans": None if spans is None else [span._asdict() for span in sorted(spans)],
+        **{key: value for key, value in document.meta.items() if key not in OWN_KEYS},
+        "tokens": [offset for sentence in document.sentences for offset in sentence.offsets],
+        "sentences": [_sentence_entry(sentence) for sentence in document.sentences],
+        VERSION_KEY: VERSION,
+    }
+    if shadowed := {key: value for key, value in document.meta.items() if key in OWN_KEYS}:
+        row[SHADOWED] = shadowed
+    return row
+
+
+def _sentence_entry(sentence: Sentence) -> dict[str, Any]:
+    entry = {"start": sentence.start, "end": sentence.end, "labelled": sentence.spans is not None}
+    return {**entry, "columns": sentence.columns} if sentence.columns else entry
+
+
+FORMAT = Format("jsonl", (".jsonl", ".ndjson", ".json"), read, write, looks_like_json)

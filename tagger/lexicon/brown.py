@@ -1,0 +1,55 @@
+"""Brown clusters from unlabelled text."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from tagger.errors import InputError
+from tagger.lexicon.clusters import Clusters
+from tagger.lexicon.exchange import Neighbours, Partition, exchange, first_partition, neighbours_of
+from tagger.lexicon.pairs import count_pairs
+from tagger.lexicon.tree import class_paths
+from tagger.progress import Progress, silent
+
+MAX_CLASSES = 4_000  # memory grows with the square, and the tree's time with the cube
+
+# For each pass over the words, whether it searches all classes or tries only the shortlists.
+_PASSES = (True, True, False, True, False, False, True, False, False)
+_STEPS_PER_CALL = 100_000_000
+
+
+def build_clusters(
+    sentences: Iterable[Sequence[str]],
+    *,
+    classes: int = 1000,
+    min_count: int = 1,
+    progress: Progress = silent,
+) -> Clusters:
+    """Cluster the words seen `min_count` times or more. With few words, each is a class."""
+    if not 1 <= classes <= MAX_CLASSES:
+        raise InputError(f"the number of classes must be from 1 to {MAX_CLASSES:,}, not {classes}")
+    pairs = count_pairs(sentences, min_count, progress)
+    if not pairs.words:
+        return Clusters([], [], [])
+    partition = first_partition(pairs.matrix, min(classes, len(pairs.words)))
+    _optimise(neighbours_of(pairs.matrix), partition, progress)
+    paths = class_paths(partition.pairs, partition.table, progress)
+    return Clusters(pairs.words, [paths[c] for c in partition.classes[:-1].tolist()], pairs.counts)
+
+
+def warm_up() -> None:
+    """Compile or load the kernels."""
+    build_clusters([["a", "b", "c", "a"]], classes=2)
+
+
+def _optimise(neighbours: Neighbours, partition: Partition, progress: Progress) -> None:
+    words, classes = len(partition.classes) - 1, partition.pairs.shape[1] - 1
+    entries = np.diff(neighbours.starts)[:, :words]
+    work = np.cumsum((np.minimum(entries, classes).sum(axis=0) + 2) * classes)
+    cuts = np.flatnonzero(np.diff(work // _STEPS_PER_CALL)) + 1
+    for done, search in enumerate(_PASSES):
+        for first, last in pairwise([0, *cuts.tolist(), words]):
+            progress("Clustering words", (done + work[first] / work[-1]) / len(_PASSES))
+            exchange(neighbours, partition, first, last, search)
+    progress("Clustering words", 1.0)

@@ -1,0 +1,59 @@
+"""Telling an encoding from the bytes."""
+
+import codecs
+import re
+
+import charset_normalizer
+import regex
+
+from tagger.text.languages import base_language
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_NOT_TEXT = regex.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f\p{Cn}\p{Co}]")
+
+
+def marked_encoding(head: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
+
+
+def wide_encoding(head: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a byte-order mark, whose spaces and line ends hold zero bytes."""
+    if b"\0" not in head:
+        return None
+    best, most = None, 0
+    for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        try:
+            text = codecs.getincrementaldecoder(name)().decode(head)
+        except UnicodeError:
+            continue
+        plain = len(text.encode("ascii", "ignore"))
+        # Narrow text with a stray NUL decodes too, but its spaces and line ends are lost.
+        spaces = sum(map(text.count, " \n"))
+        kept = 2 * spaces >= head.count(b"\n") and (plain > 1 or not head.isascii())
+        if kept and plain > most and len(_NOT_TEXT.findall(text)) <= len(text) // 100:
+            best, most = name, plain
+    return best
+
+
+def is_mostly_utf8(sample: bytes) -> bool:
+    """True for UTF-8, damaged or not. Legacy text forms far fewer valid sequences than faults."""
+    text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(sample)
+    faults = len(re.findall("[\udc80-\udcff]", text))
+    return len(text) - len(text.encode("ascii", "ignore")) - faults >= faults
+
+
+def legacy_encoding(sample: bytes, language: str) -> str | None:
+    base_language(language)
+    match = charset_normalizer.from_bytes(sample).best()
+    return (
+        "cp1252"
+        if match is None or len(re.findall(rb"[\x80-\xff]", sample)) < len(sample) / 8
+        else match.encoding
+    )
