@@ -9,3 +9,8 @@ Progress = Callable[[str, float], None]
 
 def silent(stage: str, done: float) -> None:
     """Report nothing."""
+
+
+def part_of(progress: Progress, number: int, count: int, name: str) -> Progress:
+    """Reports for step `number` of `count` equal steps, counted from 0, under its own name."""
+    return lambda stage, done: progress(name, (number + done) / count)

@@ -1,0 +1,21 @@
+"""The commands that need no database.
+
+They import the library inside their functions, so that `--help` does not wait for Numba.
+"""
+
+import click
+
+from tagger.cli.files import cluster, convert
+from tagger.cli.measuring import evaluate, simulate
+from tagger.cli.models import tag, train
+from tagger.cli.terminal import Commands
+
+
+@click.group(
+    cls=Commands,
+    commands=[convert, cluster, train, tag, evaluate, simulate],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="forenoon", prog_name="Forenoon")
+def commands() -> None:
+    """Build a name tagger in a morning."""

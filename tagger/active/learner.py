@@ -1,0 +1,175 @@
+"""The loop's three steps over one pool: train, choose, suggest.
+
+The web app's worker, `forenoon train` and the simulation all go through this class.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from tagger.active.confidence import doubts
+from tagger.active.pool import Pool
+from tagger.active.strategies import STRATEGIES, Question
+from tagger.arrays import Array, Indices, take_runs
+from tagger.corpus import Document, TokenSpan, check_spans
+from tagger.errors import InputError
+from tagger.features.lexicon import Lexicon, Resources, build_lexicon
+from tagger.features.tokens import Tokens
+from tagger.learn import perceptron
+from tagger.learn.presets import PRESETS, extract
+from tagger.learn.tags import TagSet
+from tagger.learn.weights import Decoding
+from tagger.lexicon.gazetteers import WordList
+from tagger.model import Tagger
+from tagger.options import ModelOptions
+from tagger.progress import Progress, silent
+from tagger.text.segment import segment
+
+
+class Suggestion(NamedTuple):
+    spans: list[TokenSpan]
+    doubts: list[float]  # one per word, from 0 (sure) to 1 (a tie)
+
+
+class Learner:
+    """Sentences are numbered in order across the documents. Their own spans are not read."""
+
+    def __init__(
+        self, documents: Sequence[Document], lexicon: Lexicon, options: ModelOptions
+    ) -> None:
+        self.lexicon, self.options = lexicon, options
+        self.preset = PRESETS[options.preset]
+        self.tokens = Tokens(documents, options.columns)
+        self.features = extract(self.preset.feature_set, self.tokens, lexicon)
+        self.pool = Pool(self.tokens, lexicon)
+        self._latest: tuple[Tagger, Decoding] | None = None
+
+    def with_seed(self, seed: int) -> "Learner":
+        """A learner that shares these features and shuffles differently."""
+        other = copy(self)
+        other.options = replace(self.options, seed=seed)
+        return other
+
+    def train(
+        self,
+        answers: Mapping[int, Sequence[TokenSpan]],
+        labels: Sequence[str],
+        *,
+        unknown: Mapping[int, Collection[str]] | None = None,
+        progress: Progress = silent,
+    ) -> Tagger:
+        """`unknown` names, for a sentence, the labels that its answer says nothing about."""
+        if not answers:
+            raise InputError("there are no labelled sentences to train on")
+        tags = self.preset.tag_set(labels)
+        sentences = np.array(sorted(answers))
+        gold = perceptron.Gold(
+            self._encode(tags, sentences, answers), _open_tags(tags, sentences, unknown or {})
+        )
+        recipe = self.preset.recipe
+        recipe = replace(recipe, epochs=self.options.epochs or recipe.epochs)
+        rng = np.random.default_rng(self.options.seed)
+        weights = perceptron.train(self.features.take(sentences), gold, tags, recipe, rng, progress)
+        return Tagger(weights, self.preset.feature_set, self.lexicon, self.options)
+
+    def _encode(
+        self, tags: TagSet, sentences: Indices, answers: Mapping[int, Sequence[TokenSpan]]
+    ) -> Indices:
+        encoded = []
+        lengths = self.tokens.lengths[sentences]
+        for sentence, length in zip(sentences.tolist(), lengths.tolist(), strict=True):
+            check_spans(answers[sentence], length)
+            encoded.append(tags.encode(answers[sentence], length))
+        return np.fromiter(chain.from_iterable(encoded), np.int32)
+
+    def choose(
+        self,
+        tagger: Tagger | None,
+        *,
+        answered: Collection[int],
+        unavailable: Collection[int] = (),
+        strategy: str,
+        count: int,
+        rng: np.random.Generator,
+        focus: Collection[str] = (),
+    ) -> list[int]:
+        """The first `count` sentences of the ranking."""
+        ranking = self.rank(tagger, answered, unavailable, strategy, rng, focus)
+        return list(islice(ranking, count))
+
+    def rank(
+        self,
+        tagger: Tagger | None,
+        answered: Collection[int],
+        unavailable: Collection[int],
+        strategy: str,
+        rng: np.random.Generator,
+        focus: Collection[str] = (),
+    ) -> Iterator[int]:
+        """The open sentences, best first, and one only of each set of duplicates."""
+        if not len(self.pool):
+            return iter(())
+        text_of = self.pool.text_of
+        closed = text_of[np.fromiter(chain(answered, unavailable), np.int64)]
+        shuffled = rng.permutation(np.flatnonzero(~np.isin(text_of, closed)))
+        candidates = shuffled[np.sort(np.unique(text_of[shuffled], return_index=True)[1])]
+        is_answered = np.zeros(len(self.pool), bool)
+        is_answered[np.fromiter(answered, np.int64)] = True
+        margins = in_focus = None
+        if tagger is not None and strategy != "random":
+            decoding = self._decode(tagger)
+            margins = decoding.margins
+            if (wanted := _tags_of(tagger.weights.tags, focus)).any():
+                in_focus = wanted[decoding.tags] | wanted[decoding.rivals]
+        return STRATEGIES[strategy](Question(self.pool, candidates, is_answered, margins, in_focus))
+
+    def suggest(self, tagger: Tagger | None, sentences: Sequence[int]) -> list[Suggestion]:
+        """The model's spans, or before there is one, the matches of labelled word lists."""
+        if tagger is None or not len(sentences):
+            listed, lengths = self.pool.listed, self.tokens.lengths
+            return [Suggestion(listed.get(s, []), [0.0] * lengths[s]) for s in sentences]
+        decoding = self._decode(tagger)
+        tokens, starts = take_runs(self.tokens.starts, np.asarray(sentences))
+        spans = tagger.weights.tags.decode(decoding.tags[tokens], starts)
+        unsure = np.split(doubts(decoding.margins)[tokens], starts[1:-1])
+        return [Suggestion(own, doubt.tolist()) for own, doubt in zip(spans, unsure, strict=True)]
+
+    def _decode(self, tagger: Tagger) -> Decoding:
+        if self._latest is None or self._latest[0] is not tagger:
+            features = self.features
+            if tagger.lexicon is not self.lexicon or tagger.feature_set != self.preset.feature_set:
+                features = extract(tagger.feature_set, self.tokens, tagger.lexicon)
+            self._latest = tagger, tagger.weights.decode(features, margins=True)
+        return self._latest[1]
+
+
+def _tags_of(tags: TagSet, labels: Collection[str]) -> Array:
+    return np.isin(tags.label, [i for i, label in enumerate(tags.labels) if label in labels])
+
+
+def _open_tags(tags: TagSet, sentences: Indices, unknown: Mapping[int, Collection[str]]) -> Array:
+    open_tags = np.zeros((len(sentences), len(tags)), bool)
+    known_sets: dict[frozenset[str], Array] = {}
+    for row, sentence in enumerate(sentences.tolist()):
+        if labels := frozenset(unknown.get(sentence, ())):
+            if labels not in known_sets:
+                known_sets[labels] = _tags_of(tags, labels)
+            open_tags[row] = known_sets[labels]
+    return open_tags
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from the cache, by going once round a tiny loop."""
+    documents = [segment("Ada met Omar in Lima. Omar met Ada in Oslo. They met in Lima again.")]
+    options = ModelOptions(language="und")
+    resources = Resources(word_lists=[WordList("cities", [("Lima",)], "LOC")])
+    learner = Learner(documents, build_lexicon(documents, options, resources), options)
+    tagger = learner.train({0: [TokenSpan(4, 5, "LOC")]}, ["LOC"])
+    rng = np.random.default_rng(0)
+    for model in (None, tagger):
+        learner.choose(model, answered=[0], strategy="balanced", count=1, rng=rng)
+    tagger.predict(documents)

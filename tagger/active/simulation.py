@@ -1,0 +1,124 @@
+"""The labelling loop, with a labelled corpus in the annotator's place."""
+
+from collections.abc import Iterator, Sequence
+from statistics import fmean, stdev
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tagger.active.learner import Learner
+from tagger.active.schedule import batch_words
+from tagger.corpus import Document, TokenSpan, labels_of, sentences_of
+from tagger.errors import InputError
+from tagger.model import Tagger
+from tagger.progress import Progress, silent
+from tagger.scoring.corrections import count_corrections
+from tagger.scoring.exact import Score, score
+
+
+class Point(NamedTuple):
+    """One run's state at a budget. It has labelled at most `words` words."""
+
+    words: int
+    sentences: int
+    entities: int
+    corrections: int | None  # None for the whole pool, which is trained on without a loop
+    score: Score
+
+
+class Simulation:
+    """`learner` holds the sentences of `pool`. Those that are not labelled are never chosen."""
+
+    def __init__(
+        self, learner: Learner, pool: Sequence[Document], test: Sequence[Document]
+    ) -> None:
+        self._learner, self._test, self._labels = learner, test, labels_of(pool)
+        self._answers = answers_in(pool)
+        self._lengths = learner.tokens.lengths.tolist()
+        self._pool_words = sum(self._lengths[sentence] for sentence in self._answers)
+        self._unavailable = [s for s in range(len(self._lengths)) if s not in self._answers]
+        self._gold = answers_in(test)
+        if not self._labels:
+            raise InputError("the pool has no labelled entities to answer from")
+        if not any(self._gold.values()):
+            raise InputError("the test set has no labelled entities to score against")
+
+    def run(
+        self, strategy: str, budgets: Sequence[int], seed: int, progress: Progress = silent
+    ) -> list[Point]:
+        """A point for each budget, smallest first. No point depends on the other budgets."""
+        learner = self._learner.with_seed(seed)
+        served = self._serve(learner, strategy, np.random.default_rng(seed))
+        partial = sorted({budget for budget in budgets if budget < self._pool_words})
+        points: list[Point] = []
+        answered: list[int] = []
+        words = corrections = 0
+        waiting = next(served, None)
+        for budget in partial:
+            while waiting is not None and words + self._lengths[waiting[0]] <= budget:
+                answered.append(waiting[0])
+                words += self._lengths[waiting[0]]
+                corrections += count_corrections(waiting[1], self._answers[waiting[0]])
+                progress("Labelling", words / partial[-1])
+                waiting = next(served, None)
+            points.append(self._measure(learner, answered, budget, corrections))
+        if max(budgets) >= self._pool_words:
+            points.append(self._measure(learner, list(self._answers), self._pool_words, None))
+        progress("Labelling", 1)
+        return points
+
+    def _serve(
+        self, learner: Learner, strategy: str, rng: np.random.Generator
+    ) -> Iterator[tuple[int, list[TokenSpan]]]:
+        """Sentences in the order in which an annotator meets them, each with its suggestion."""
+        answered: list[int] = []
+        tagger, words = None, 0
+        while True:
+            batch, enough = [], words + batch_words(words)
+            for sentence in learner.rank(tagger, answered, self._unavailable, strategy, rng):
+                batch.append(sentence)
+                words += self._lengths[sentence]
+                if words >= enough:
+                    break
+            if not batch:
+                return
+            suggestions = learner.suggest(tagger, batch)
+            yield from zip(batch, (suggestion.spans for suggestion in suggestions), strict=True)
+            answered += batch
+            tagger = self._train(learner, answered)
+
+    def _train(self, learner: Learner, sentences: Sequence[int]) -> Tagger:
+        return learner.train({s: self._answers[s] for s in sentences}, self._labels)
+
+    def _measure(
+        self, learner: Learner, answered: Sequence[int], words: int, corrections: int | None
+    ) -> Point:
+        found = self._train(learner, answered).predict(self._test) if answered else None
+        result = score(self._gold.values(), (found[s] if found else [] for s in self._gold))
+        entities = sum(len(self._answers[sentence]) for sentence in answered)
+        return Point(words, len(answered), entities, corrections, result)
+
+
+def answers_in(documents: Sequence[Document]) -> dict[int, list[TokenSpan]]:
+    """The spans of the labelled sentences, by the number that a Learner gives each."""
+    numbered = enumerate(sentences_of(documents))
+    return {number: sentence.spans for number, sentence in numbered if sentence.spans is not None}
+
+
+def mean_curve(runs: Sequence[Sequence[Point]]) -> list[dict[str, Any]]:
+    return [_mean_point(points) for points in zip(*runs, strict=True)]
+
+
+def _mean_point(points: Sequence[Point]) -> dict[str, Any]:
+    f1s = [point.score.f1 for point in points]
+    corrections = [point.corrections for point in points if point.corrections is not None]
+    return {
+        "words": points[0].words,
+        "f1": fmean(f1s),
+        "f1_standard_error": stdev(f1s) / len(f1s) ** 0.5 if len(f1s) > 1 else None,
+        "precision": fmean(point.score.precision for point in points),
+        "recall": fmean(point.score.recall for point in points),
+        "sentences": fmean(point.sentences for point in points),
+        "entities": fmean(point.entities for point in points),
+        "corrections": fmean(corrections) if corrections else None,
+    }

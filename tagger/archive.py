@@ -1,0 +1,75 @@
+"""One file of JSON and arrays: a zip with `header.json` and a `.npy` entry per array."""
+
+import json
+import math
+import os
+import zipfile
+import zlib
+from collections.abc import Mapping
+from tokenize import TokenError
+from typing import IO, Any
+
+import numpy as np
+
+from tagger.arrays import Array
+
+Source = str | os.PathLike[str] | IO[bytes]
+
+
+class DamagedArchiveError(ValueError):
+    pass
+
+
+def write_archive(file: IO[bytes], header: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:
+    """Entries are stored undated and as they are: equal content gives equal bytes, quickly."""
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(zipfile.ZipInfo("header.json"), json.dumps(header))
+        for name, array in arrays.items():
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as entry:
+                np.lib.format.write_array(entry, np.ascontiguousarray(array), version=(1, 0))
+
+
+def read_archive(source: Source) -> tuple[dict[str, Any], dict[str, Array]]:
+    """Nothing is unpickled or unpacked, so reading takes no more memory than the file's size."""
+    try:
+        with zipfile.ZipFile(source) as archive:
+            if any(entry.compress_type != zipfile.ZIP_STORED for entry in archive.infolist()):
+                raise ValueError("it has compressed entries")
+            header = json.loads(archive.read("header.json"))
+            if not isinstance(header, dict):
+                raise ValueError("its header is not a JSON object")
+            names = [name for name in archive.namelist() if name.endswith(".npy")]
+            return header, {name[:-4]: _read_array(archive, name) for name in names}
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        KeyError,
+        RuntimeError,
+        TokenError,
+        ValueError,
+    ) as error:
+        raise DamagedArchiveError(str(error).strip('"')) from error
+
+
+def _read_array(archive: zipfile.ZipFile, name: str) -> Array:
+    with archive.open(name) as entry:
+        np.lib.format.read_magic(entry)
+        shape, by_column, dtype = np.lib.format.read_array_header_1_0(entry)
+        data = bytearray(entry.read())
+    if by_column or dtype.kind not in "iuf" or len(data) != math.prod(shape) * dtype.itemsize:
+        raise ValueError(f"{name} is not a plain array of numbers")
+    return np.frombuffer(data, dtype).reshape(shape)
+
+
+def expect(arrays: Mapping[str, Array], name: str, dtype: type, *shape: int | None) -> Array:
+    """The named array, checked: kernels trust shapes and types. None allows any length."""
+    array = arrays.get(name)
+    if array is None:
+        raise DamagedArchiveError(f"the array {name} is missing")
+    fits = array.ndim == len(shape) and all(
+        wanted in (None, found) for wanted, found in zip(shape, array.shape, strict=True)
+    )
+    if array.dtype != dtype or not fits:
+        raise DamagedArchiveError(f"the array {name} has the wrong type or shape")
+    return array

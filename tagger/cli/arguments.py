@@ -1,0 +1,115 @@
+"""The arguments that several commands share, and reading what they name."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, fields
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from tagger import formats
+from tagger.cli.terminal import warn
+from tagger.corpus import Document
+from tagger.options import PRESETS, ModelOptions
+from tagger.progress import Progress
+
+if TYPE_CHECKING:
+    from tagger.active.learner import Learner
+
+Command = Callable[..., None]
+
+INPUT = click.Path(exists=True, dir_okay=False, allow_dash=True)
+FORMAT = click.Choice(sorted(formats.FORMATS))
+
+encoding_option = click.option("--encoding", help="The input's encoding, if not the detected one.")
+from_option = click.option("--from", "source_format", type=FORMAT, help="If not the detected one.")
+to_option = click.option("--to", "target_format", type=FORMAT, help="If not that of the suffix.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not a table.")
+language_option = click.option(
+    "--language", default="en", show_default=True, metavar="CODE", help="The text's language."
+)
+
+
+def output_option(metavar: str) -> Callable[[Command], Command]:
+    def check(context: click.Context, parameter: click.Parameter, path: str) -> str:
+        """Found out now, not after the work is done."""
+        if not Path(path).parent.is_dir():
+            raise click.BadParameter(f"the folder {str(Path(path).parent)!r} does not exist")
+        return path
+
+    kind = click.Path(dir_okay=False, writable=True, allow_dash=True)
+    return click.option(
+        "-o",
+        "--output",
+        required=True,
+        type=kind,
+        metavar=metavar,
+        callback=check,
+        help="The file to write, or - for standard output.",
+    )
+
+
+def read_documents(
+    paths: Iterable[str], language: str, encoding: str | None, format: str | None = None
+) -> Iterator[Document]:
+    for path in paths:
+        yield from formats.read(
+            path, format=format, encoding=encoding, language=language, warn=warn
+        )
+
+
+@dataclass(frozen=True)
+class ModelArguments:
+    options: ModelOptions
+    clusters: tuple[Path, ...]
+    gazetteers: tuple[Path, ...]
+    wordnet: Path | None
+
+    def prepare(self, documents: list[Document], progress: Progress) -> "Learner":
+        from tagger.active.learner import Learner
+        from tagger.features.lexicon import Resources, build_lexicon
+        from tagger.lexicon.clusters import read_paths
+        from tagger.lexicon.gazetteers import read_word_lists
+        from tagger.lexicon.supersenses import read_wordnet
+
+        if self.options.preset == "miller" and (self.gazetteers or self.wordnet):
+            warn("the miller preset has no features for word lists or WordNet")
+        progress("Reading resources", 0)
+        resources = Resources(
+            [read_paths(path) for path in self.clusters],
+            [words for path in self.gazetteers for words in read_word_lists(path)],
+            read_wordnet(self.wordnet) if self.wordnet else None,
+        )
+        lexicon = build_lexicon(documents, self.options, resources, progress=progress)
+        progress("Building features", 0)
+        return Learner(documents, lexicon, self.options)
+
+
+def model_options(command: Command) -> Command:
+    """Adds the model options, and hands them to the command as `model`."""
+    resource = click.Path(exists=True, path_type=Path)
+
+    @click.option("--preset", type=click.Choice(PRESETS), default="default", show_default=True)
+    @language_option
+    @click.option("--epochs", type=click.IntRange(min=1), help="If not the preset's.")
+    @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
+    @click.option("--clusters", multiple=True, type=resource, help="A paths file. Repeatable.")
+    @click.option(
+        "--gazetteer", multiple=True, type=resource, help="A word list or a folder. Repeatable."
+    )
+    @click.option("--wordnet", type=resource, help="A folder with index.noun and data.noun.")
+    @click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="NAME",
+        help="Use a token column as a feature: 2 is a CoNLL file's second. Repeatable.",
+    )
+    @wraps(command)
+    def with_model(**given: Any) -> None:
+        options = ModelOptions(**{f.name: given.pop(f.name) for f in fields(ModelOptions)})
+        resources = given.pop("clusters"), given.pop("gazetteer"), given.pop("wordnet")
+        command(model=ModelArguments(options, *resources), **given)
+
+    return with_model

@@ -1,0 +1,58 @@
+"""`forenoon train` and `forenoon tag`."""
+
+import io
+import sys
+
+import click
+
+from tagger import formats
+from tagger.cli import arguments
+from tagger.cli.terminal import counting_words, progress_bar, tell, warn
+from tagger.corpus import labels_of
+from tagger.errors import InputError
+
+
+@click.command()
+@click.argument("inputs", metavar="IN...", nargs=-1, required=True, type=arguments.INPUT)
+@arguments.output_option("MODEL")
+@arguments.encoding_option
+@arguments.model_options
+def train(
+    inputs: tuple[str, ...], output: str, encoding: str | None, model: arguments.ModelArguments
+) -> None:
+    """Train a model on labelled files. Unlabelled sentences in them serve for clustering."""
+    with progress_bar() as progress:
+        from tagger.active.simulation import answers_in
+
+        progress("Reading", 0)
+        documents = list(arguments.read_documents(inputs, model.options.language, encoding))
+        answers, labels = answers_in(documents), labels_of(documents)
+        if not labels:
+            raise InputError("there are no labelled entities to learn from", ", ".join(inputs))
+        tagger = model.prepare(documents, progress).train(answers, labels, progress=progress)
+    tagger.save(sys.stdout.buffer if output == "-" else output)
+    tell(f"Trained on {len(answers):,} sentences. Labels: {', '.join(labels)}.")
+
+
+@click.command()
+@click.argument("model", type=arguments.INPUT)
+@click.argument("source", metavar="IN", type=arguments.INPUT)
+@arguments.output_option("OUT")
+@arguments.from_option
+@arguments.to_option
+@arguments.encoding_option
+def tag(
+    model: str,
+    source: str,
+    output: str,
+    source_format: str | None,
+    target_format: str | None,
+    encoding: str | None,
+) -> None:
+    """Tag a file with a model. Given tokens are kept, and given spans replaced."""
+    from tagger.model import load
+
+    tagger = load(io.BytesIO(sys.stdin.buffer.read()) if model == "-" else model)
+    with counting_words("Tagged", output) as count:
+        documents = arguments.read_documents([source], tagger.language, encoding, source_format)
+        formats.write(count(tagger.annotate(documents)), output, format=target_format, warn=warn)

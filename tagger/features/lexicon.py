@@ -1,0 +1,115 @@
+"""All that a model knows of words without labels: clusters, casing, word lists and supersenses."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, Self
+
+import numpy as np
+
+from tagger.arrays import Array
+from tagger.corpus import Document, sentences_of
+from tagger.features.casing import casing_table, pool_casing, ready_casing
+from tagger.features.hashing import keys_of
+from tagger.features.phrases import list_table, supersense_table
+from tagger.features.tables import PhraseTable, WordTable, path_codes
+from tagger.features.tokens import Tokens
+from tagger.lexicon.brown import build_clusters
+from tagger.lexicon.clusters import Clusters
+from tagger.lexicon.gazetteers import WordList
+from tagger.lexicon.ready import ready_clusters
+from tagger.lexicon.supersenses import Supersenses
+from tagger.options import ModelOptions
+from tagger.progress import Progress, silent
+
+POOL_CLASSES = (64, 256)
+POOL_MIN_COUNT = 2
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What a user supplies."""
+
+    clusters: Sequence[Clusters] = ()
+    word_lists: Sequence[WordList] = ()
+    supersenses: Supersenses | None = None
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """Tables by name. The names are part of the features' keys."""
+
+    clusters: dict[str, WordTable] = field(default_factory=dict)
+    casing: dict[str, WordTable] = field(default_factory=dict)
+    phrases: dict[str, PhraseTable] = field(default_factory=dict)
+    # Lists that stand for a label. They serve the cold start, and no model stores them.
+    labelled_lists: Sequence[WordList] = ()
+
+    def to_stored(self) -> tuple[dict[str, list[str]], dict[str, Array]]:
+        kinds: dict[str, Mapping[str, WordTable | PhraseTable]]
+        kinds = {"clusters": self.clusters, "casing": self.casing, "phrases": self.phrases}
+        arrays: dict[str, Array] = {}
+        for kind, tables in kinds.items():
+            for name, table in tables.items():
+                arrays |= table.to_arrays(f"{kind}/{name}")
+        return {kind: list(tables) for kind, tables in kinds.items()}, arrays
+
+    @classmethod
+    def from_stored(cls, names: Mapping[str, Any], arrays: Mapping[str, Array]) -> Self:
+        return cls(
+            {n: WordTable.from_arrays(f"clusters/{n}", arrays) for n in names["clusters"]},
+            {n: WordTable.from_arrays(f"casing/{n}", arrays) for n in names["casing"]},
+            {n: PhraseTable.from_arrays(f"phrases/{n}", arrays) for n in names["phrases"]},
+        )
+
+
+def cluster_pool(
+    documents: Sequence[Document], options: ModelOptions, progress: Progress = silent
+) -> list[Clusters]:
+    """The clusterings that every model gets from its own pool, coarse to fine."""
+    sentences = [sentence.words for sentence in sentences_of(documents)]
+    return [
+        build_clusters(sentences, classes=classes, min_count=POOL_MIN_COUNT, progress=progress)
+        for classes in POOL_CLASSES
+    ]
+
+
+def build_lexicon(
+    documents: Sequence[Document],
+    options: ModelOptions,
+    resources: Resources = Resources(),  # noqa: B008 (frozen)
+    *,
+    pool_clusters: Sequence[Clusters] | None = None,
+    progress: Progress = silent,
+) -> Lexicon:
+    given = {f"given {number}": c for number, c in enumerate(resources.clusters, 1)}
+    clusters = {name: _cluster_table(clusters) for name, clusters in given.items()}
+    labelled_lists = [words for words in resources.word_lists if words.label]
+    if options.preset == "miller":
+        return Lexicon(clusters, labelled_lists=labelled_lists)
+
+    if pool_clusters is None:
+        pool_clusters = cluster_pool(documents, options, progress)
+    clusters |= {f"pool {n}": _cluster_table(c) for n, c in enumerate(pool_clusters, 1)}
+    casing = {name: casing_table(c.words, np.array(c.counts, float)) for name, c in given.items()}
+    casing["pool"] = pool_casing(Tokens(documents))
+    if table := _ready_cluster_table(options.base_language):
+        clusters["ready"] = table
+    if table := ready_casing(options.base_language):
+        casing["ready"] = table
+    phrases = {}
+    if resources.word_lists:
+        phrases["lists"] = list_table(resources.word_lists)
+    if resources.supersenses:
+        phrases["supersenses"] = supersense_table(resources.supersenses)
+    return Lexicon(clusters, casing, phrases, labelled_lists)
+
+
+def _cluster_table(clusters: Clusters) -> WordTable:
+    return WordTable(keys_of(clusters.words), path_codes(clusters.paths))
+
+
+@cache
+def _ready_cluster_table(language: str) -> WordTable | None:
+    clusters = ready_clusters(language)
+    return None if clusters is None else _cluster_table(clusters)

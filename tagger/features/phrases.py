@@ -1,0 +1,111 @@
+"""Word lists and supersenses as features, after model BG of Ciaramita and Chapelle (2010)."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
+import numpy as np
+
+from tagger.arrays import Keys, starts_of, take_runs
+from tagger.corpus import TokenSpan
+from tagger.features.bundles import Slot
+from tagger.features.hashing import key_of_name, keys_of, number_keys, pair
+from tagger.features.tables import PhraseTable
+from tagger.features.tokens import Tokens
+from tagger.lexicon.gazetteers import WordList
+from tagger.lexicon.supersenses import Supersenses
+from tagger.text.normalise import fold
+from tagger.text.tokens import words_of
+
+_LONGEST_TOLD_APART = 4
+
+
+def list_table(word_lists: Iterable[WordList]) -> PhraseTable:
+    """Matched whatever the case. The class says how the entry itself was written."""
+    return _table(
+        (entry, [f"{words.name}, {'small' if entry[0].islower() else 'capital'}"])
+        for words in word_lists
+        for entry in words.entries
+    )
+
+
+def supersense_table(supersenses: Supersenses) -> PhraseTable:
+    return _table(
+        (lemma, [f"first {found[0]}", f"top {' '.join(found[:2])}", f"count {len(found)}"])
+        for lemma, found in supersenses.items()
+    )
+
+
+def _table(entries: Iterable[tuple[tuple[str, ...], list[str]]]) -> PhraseTable:
+    rows = [(form, name) for entry, names in entries for form in _forms(entry) for name in names]
+    words = list(dict.fromkeys(chain.from_iterable(form for form, _ in rows)))
+    folded = dict(zip(words, fold(words), strict=True))
+    phrases = [[folded[word] for word in form] for form, _ in rows]
+    return PhraseTable.build(phrases, keys_of([name for _, name in rows]))
+
+
+def _forms(entry: tuple[str, ...]) -> list[tuple[str, ...]]:
+    """As given, and as our tokeniser cuts it: a corpus may have been tokenised either way."""
+    text = " ".join(entry)
+    if text.isascii() and "".join(entry).isalpha():
+        return [entry]
+    return [form for form in dict.fromkeys([entry, tuple(words_of(text))]) if form]
+
+
+def phrase_slots(
+    name: str, table: PhraseTable, tokens: Tokens, case: Keys, offsets: Sequence[int], value: float
+) -> list[Slot]:
+    """For every phrase over a token: its class, the token's place in it, and its length."""
+    matches = table.match(tokens.folded_keys[tokens.word_of], tokens.remaining)
+    runs = starts_of(matches.length)
+    match = np.repeat(np.arange(len(matches.first)), matches.length)
+    place, length = np.arange(runs[-1]) - runs[match], matches.length[match]
+    token = matches.first[match] + place
+    role = 1 + (place == 0) + 2 * (place == length - 1) + 4 * case[token].astype(np.int64)
+    sized = role + 32 * np.minimum(length, _LONGEST_TOLD_APART)
+    keys = pair(matches.classes[match], sized.astype(np.uint64))
+
+    # Tokens with the same matches share a bundle.
+    signature = np.zeros(len(tokens) + 1, np.uint64)
+    np.add.at(signature, token, keys)
+    bundle_of, distinct = number_keys(signature)
+    example = np.empty(len(distinct), np.int64)
+    example[bundle_of] = np.arange(len(signature))
+    by_token = starts_of(np.bincount(token, minlength=len(signature)))
+    entries, starts = take_runs(by_token, example)
+    keys = keys[np.argsort(token, kind="stable")][entries]
+    return [
+        Slot(
+            f"{name} {offset:+}",
+            tokens.shifted(bundle_of[:-1], offset, bundle_of[-1]),
+            starts,
+            keys ^ key_of_name(f"{name} {offset:+}"),
+            np.full(len(keys), value, np.float32),
+        )
+        for offset in offsets
+    ]
+
+
+def listed_spans(word_lists: Sequence[WordList], tokens: Tokens) -> dict[int, list[TokenSpan]]:
+    """By sentence, the longest matches from the left of lists that stand for a label.
+
+    An entry matches as written or in capitals, so that "Will" does not make a person of "will".
+    """
+    labels = list(dict.fromkeys(words.label for words in word_lists if words.label))
+    rows = [
+        (spelling, labels.index(words.label))
+        for words in word_lists
+        if words.label
+        for entry in words.entries
+        for form in _forms(entry)
+        for spelling in (form, tuple(word.upper() for word in form))
+    ]
+    table = PhraseTable.build([row[0] for row in rows], np.array([r[1] for r in rows], np.uint64))
+    first, length, label = table.match(tokens.word_keys[tokens.word_of], tokens.remaining)
+    spans: dict[int, list[TokenSpan]] = {}
+    taken = 0
+    for i in np.lexsort((label, -length, first)):
+        if first[i] >= taken:
+            taken, start = first[i] + length[i], int(tokens.position[first[i]])
+            span = TokenSpan(start, start + int(length[i]), labels[label[i]])
+            spans.setdefault(int(tokens.sentence_of[first[i]]), []).append(span)
+    return spans

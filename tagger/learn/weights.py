@@ -1,0 +1,146 @@
+"""A trained linear model, and decoding many sentences with it."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from tagger.arrays import Floats, Indices, Keys
+from tagger.compiled import kernel
+from tagger.features.bundles import Features
+from tagger.features.hashing import build_index, find
+from tagger.learn.lattice import (
+    Moves,
+    measure_margins,
+    moves_of,
+    run_backward,
+    run_forward,
+    trace_back,
+)
+from tagger.learn.tags import TagSet
+from tagger.learn.vectors import LANES, add, load, multiply, padded, splat, store
+from tagger.threads import map_on_cores
+
+# Work is handed to threads in pieces of about this many tokens or features.
+PIECE = 30_000
+
+
+class Decoding(NamedTuple):
+    """One value per token. `margins` and `rivals` are empty unless they were asked for."""
+
+    tags: Indices
+    margins: Floats
+    rivals: Indices
+
+
+class Weights:
+    """keys [F]; rows [F, T], each feature's weight for each tag; transitions [T + 1, T + 1]."""
+
+    def __init__(self, tags: TagSet, keys: Keys, rows: Floats, transitions: Floats) -> None:
+        self.tags, self.keys, self.transitions = tags, keys, transitions
+        self._padded = np.zeros((len(keys), padded(len(tags))), np.float32)
+        self.rows = self._padded[:, : len(tags)]
+        self.rows[:] = rows
+        self._index = build_index(keys)
+        legal = tags.legal_moves()
+        self._moves = moves_of(transitions, legal)
+        self._reverse = moves_of(transitions.T, legal.T)
+
+    def decode(self, features: Features, *, margins: bool = False) -> Decoding:
+        sums, row_of = self._sum_bundles(features)
+        count = len(features.bundle_of)
+        measured = count if margins else 0
+        result = Decoding(
+            np.empty(count, np.int32), np.empty(measured, np.float32), np.empty(measured, np.int32)
+        )
+        starts, bundle_of = features.sentence_starts, features.bundle_of
+
+        def decode_piece(piece: tuple[int, int]) -> None:
+            own = starts[piece[0] : piece[1] + 1]
+            _decode(own, bundle_of, row_of, sums, self._moves, self._reverse, result)
+
+        map_on_cores(decode_piece, _cut(starts, PIECE))
+        return result
+
+    def _sum_bundles(self, features: Features) -> tuple[Floats, Indices]:
+        """Each bundle's score for each tag is sums[row_of[bundle]]. Row 0 is all zeros."""
+        starts = features.starts
+        # Rows for bundles without a known feature are never touched, so they take no memory.
+        sums = np.zeros((len(starts), self._padded.shape[1]), np.float32)
+        row_of = np.zeros(len(starts) - 1, np.uint32)
+
+        def sum_piece(piece: tuple[int, int]) -> None:
+            first, last = piece
+            entries = slice(starts[first], starts[last])
+            rows = find(self._index, self.keys, features.keys[entries])
+            values = features.values[entries]
+            _sum(starts, first, last, rows, values, self._padded, sums, row_of)
+
+        map_on_cores(sum_piece, _cut(starts, 4 * PIECE))
+        return sums, row_of
+
+
+def _cut(starts: Indices, size: int) -> Sequence[tuple[int, int]]:
+    """Ranges of runs that hold about `size` items each."""
+    cuts = np.searchsorted(starts, np.arange(size, starts[-1], size)).tolist()
+    return list(pairwise(sorted({0, *cuts, len(starts) - 1})))
+
+
+@kernel
+def _sum(
+    starts: Indices,
+    first: int,
+    last: int,
+    rows: Indices,
+    values: Floats,
+    weights: Floats,
+    sums: Floats,
+    row_of: Indices,
+) -> None:
+    free, begin = first + 1, np.uint64(0)
+    for bundle in range(first, last):
+        end, known = np.uint64(starts[bundle + 1] - starts[first]), False
+        for entry in range(begin, end):
+            known |= rows[entry] >= 0
+        if known:
+            for column in range(0, weights.shape[1], LANES):
+                total = splat(0)
+                for entry in range(begin, end):
+                    # Scaling an unknown feature to nothing beats a branch that is often missed.
+                    scale = splat(values[entry] * np.float32(rows[entry] >= 0))
+                    total = add(total, multiply(scale, load(weights, max(rows[entry], 0), column)))
+                store(sums, free, column, total)
+            row_of[bundle] = free
+            free += 1
+        begin = end
+
+
+@kernel
+def _decode(
+    starts: Indices,
+    bundle_of: Indices,
+    row_of: Indices,
+    sums: Floats,
+    moves: Moves,
+    reverse: Moves,
+    result: Decoding,
+) -> None:
+    shape = (np.diff(starts).max(), sums.shape[1])
+    scores, ahead = np.empty(shape, np.float32), np.empty(shape, np.float32)
+    behind = np.empty(shape, np.float32)
+    for sentence in range(len(starts) - 1):
+        first, end = starts[sentence], starts[sentence + 1]
+        for token in range(first, end):
+            for column in range(0, sums.shape[1], LANES):
+                total = splat(0)
+                for slot in range(bundle_of.shape[1]):
+                    total = add(total, load(sums, row_of[bundle_of[token, slot]], column))
+                store(scores, token - first, column, total)
+        path = result.tags[first:end]
+        run_forward(scores, end - first, moves, ahead)
+        trace_back(ahead, end - first, moves, path)
+        if len(result.margins):
+            run_backward(scores, end - first, reverse, behind)
+            margins, rivals = result.margins[first:end], result.rivals[first:end]
+            measure_margins(ahead, behind, len(moves.finish), path, margins, rivals)

@@ -1,0 +1,34 @@
+"""What a user may choose about a model and its training."""
+
+import re
+from dataclasses import dataclass
+
+from tagger.errors import InputError
+
+PRESETS = ("default", "miller")
+STRATEGY_NAMES = ("balanced", "margin", "random")
+DEFAULT_STRATEGY = "balanced"
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    preset: str = "default"
+    language: str = "en"
+    epochs: int | None = None  # None leaves it to the preset
+    seed: int = 0
+    columns: tuple[str, ...] = ()  # token columns of the corpus to use as features
+
+    def __post_init__(self) -> None:
+        if self.preset not in PRESETS:
+            raise InputError(f"unknown preset {self.preset!r}; choose from {', '.join(PRESETS)}")
+        if self.epochs is not None and self.epochs < 1:
+            raise InputError(f"epochs must be 1 or more, not {self.epochs}")
+        if self.seed < 0:
+            raise InputError(f"the seed must be 0 or more, not {self.seed}")
+        if self.columns and self.preset == "miller":
+            raise InputError("the miller preset has the paper's features only, so no token columns")
+
+    @property
+    def base_language(self) -> str:
+        """The language without its region or script: "pt" for "pt-BR"."""
+        return re.split("[-_]", self.language)[0].lower()
