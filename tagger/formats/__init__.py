@@ -1,16 +1,14 @@
 """Reading and writing documents."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from pathlib import Path
 
 from tagger.corpus import Document
-from tagger.errors import InputError
 from tagger.formats.base import open_input
 from tagger.formats.registry import FORMATS, detect, for_target, named
-from tagger.text.decode import Source, read_lines, source_name
+from tagger.text.decode import Source
 from tagger.text.encode import write_text
-from tagger.text.notices import Tally, Warn, log_warning, shown
+from tagger.text.notices import Tally, Warn, log_warning
 
 __all__ = ["FORMATS", "read", "serialise", "write"]
 

@@ -18,6 +18,7 @@ from tagger.formats.columns import (
 )
 from tagger.formats.spans import spans_by_sentence
 from tagger.formats.tags import UNKNOWN, UNTYPED, iob2_tags, parse_tag, spans_of
+from tagger.text.layout import widest_gap
 from tagger.text.notices import Tally, shown
 from tagger.text.sentences import MAX_SENTENCE_TOKENS, sentence_starts
 from tagger.text.tokens import join_words
@@ -62,8 +63,7 @@ def _starts_document(line: str) -> bool:
 def _blocks(source: Input, layout: Layout) -> Iterator[_Block]:
     block, is_first = _Block(), True
     for number, line in enumerate(source.lines, 1):
-        starts_document = "DOC" in line or "doc" in line
-        starts_document = starts_document and _starts_document(line)
+        starts_document = _starts_document(line)
         if starts_document or not line.strip():
             if block.rows:
                 yield block
@@ -75,16 +75,12 @@ def _blocks(source: Input, layout: Layout) -> Iterator[_Block]:
             if _is_comment(line, fields, layout) or (is_first and is_heading(fields)):
                 continue
             block.line = number
-            block.is_whole_file = is_first and _has_no_breaks(source.head)
+            block.is_whole_file = is_first and widest_gap(source.head) == 0
         if len(fields) != layout.width:
             fields = _mended(fields, line, layout, source, number)
         block.rows.append(fields)
     if block.rows:
         yield block
-
-
-def _has_no_breaks(head: list[str]) -> bool:
-    return " " not in "".join("x" if line.strip() else " " for line in head).strip()
 
 
 def _is_comment(line: str, fields: list[str], layout: Layout) -> bool:
@@ -152,7 +148,8 @@ def _sentences(block: _Block, layout: Layout, source: Input) -> Iterator[Sentenc
     if len(words) > (MAX_SENTENCE_TOKENS if block.is_whole_file else _LONGEST_GIVEN_SENTENCE):
         whole = [(span.start, span.end) for span in spans or ()]
         starts = sentence_starts(*join_words(words), source.language, whole)
-        source.troubles.note("no blank lines divide the sentences, so they were found", block.line)
+        trouble = "no blank lines divide the sentences, so they were divided by punctuation"
+        source.troubles.note(trouble, block.line)
     ranges = pairwise([*starts, len(words)])
     for (a, b), own in zip(ranges, spans_by_sentence(spans or [], starts), strict=True):
         columns = {str(i + 1): [row[i] for row in rows[a:b]] for i in layout.others}

@@ -9,10 +9,10 @@ from tagger.text.notices import Tally, shown
 
 _ANNOTATED = {
     "WebAnno TSV": re.compile(r"#FORMAT=WebAnno"),
-    "brat annotation": re.compile(r"T\d+\t\S+ \d+ \d+"),
+    "brat annotation": re.compile(r"T\d+\s+\S+ \d+ \d+"),
     "MUC SGML": re.compile(r".*<(?:b_)?(?:enamex|timex|numex)\s", re.IGNORECASE),
 }
-_MARKUP = re.compile(r"\s*(?:<\?xml|<!doctype|<html|\{\\rtf)", re.IGNORECASE)
+_MARKUP = re.compile(r"\s*(?:<\?xml|<!doctype|<html|<doc\b|\{\\rtf)", re.IGNORECASE)
 _LABEL_KEYS = frozenset(["ner", "ner_tags", "annotations", "completions", "entities", "ents"])
 _START_KEYS = frozenset(["start", "start_offset", "startOffset", "begin", "offset", "offsets"])
 

@@ -17,6 +17,8 @@ _JSON_START = re.compile(
     r"""\s*+(?:\[\s*+)*+(?:\{\s*+(["'])[^"'\n]*+\1\s*+:|\[\s*+".*",\s*+[{\[])"""
 )
 _ARRAY_START = re.compile(r'\s*+\[\s*+(?:\[\s*+"|"[^"]*+"\s*+[,\]]|\]\s*+\Z)')
+_NEXT_VALUE = re.compile(r"[^\s,]")
+_TOO_DEEP = "the JSON is nested too deeply"
 _RISKY_ESCAPE = re.compile(r"\\u(?:0000|[dD][89a-fA-F])")
 # Legal in JSON strings, but other programs take them for line ends.
 _LINE_SEPARATORS = re.compile("[\x85\u2028\u2029]")
@@ -28,40 +30,73 @@ def looks_like_json(head: list[str]) -> bool:
 
 
 def read(source: Input) -> Iterator[Document]:
+    first = next((line.strip() for line in source.head if line.strip()), "")
+    is_spread = first == "{" or first.startswith("[")
+    for number, row in _spread_rows(source) if is_spread else _rows_by_line(source):
+        try:
+            if not isinstance(row, dict):
+                raise InputError(f'expected an object with "text", but found {shown(row)}')
+            document = document_of(row, source, number)
+        except InputError as error:
+            raise InputError(error.cause, source.name, number) from None
+        except RecursionError:
+            raise InputError(_TOO_DEEP, source.name, number) from None
+        yield document
+
+
+def _rows_by_line(source: Input) -> Iterator[tuple[int, Any]]:
     for number, line in enumerate(source.lines, 1):
         # Files that were joined end to end keep their byte-order marks.
         if line := line.lstrip("\ufeff").strip():
-            try:
-                document = document_of(_parsed(line), source, number)
-            except InputError as error:
-                raise InputError(error.cause, source.name, number) from None
-            yield document
+            row, end = _value_at(line, 0, source.name, number)
+            if end < len(line):
+                raise InputError(
+                    f"not valid JSON: {shown(line[end:])} follows", source.name, number
+                )
+            yield number, row
 
 
-def _parsed(line: str) -> dict[str, Any]:
-    expected = 'each line must be one object, such as {"text": "…"}'
+def _spread_rows(source: Input) -> Iterator[tuple[int, Any]]:
+    """The items of a JSON array, or indented objects one after another, and their first lines."""
+    text = "\n".join(source.lines).rstrip()
+    is_array = text.lstrip().startswith("[")
+    if is_array and not text.endswith("]"):
+        raise InputError("the JSON array is not closed", source.name, text.count("\n") + 1)
+    end, last = (text.index("[") + 1, len(text) - 1) if is_array else (0, len(text))
+    start, number = 0, 1
+    while value := _NEXT_VALUE.search(text, end, last):
+        number += text.count("\n", start, value.start())
+        start = value.start()
+        row, end = _value_at(text, start, source.name, number)
+        yield number, row
+
+
+def _value_at(text: str, start: int, name: str, line: int) -> tuple[Any, int]:
+    """The JSON value at `start`, which is on this line, and where it ends."""
     try:
-        # NaN and Infinity are not JSON, but Python writes them for missing values.
-        row = json.loads(line, parse_constant=lambda _: None, parse_float=_finite)
-        if not isinstance(row, dict):
-            raise InputError(f"found {shown(line)}, but {expected}")
-        if _RISKY_ESCAPE.search(line):
-            _check_strings(row)
+        value, end = _DECODER.raw_decode(text, start)
+        if _RISKY_ESCAPE.search(text, start, end):
+            _check_strings(value)
     except json.JSONDecodeError as error:
+        line += text.count("\n", start, error.pos)
         raise InputError(
-            f"not valid JSON ({error.msg}: column {error.colno}); {expected}"
+            f"not valid JSON ({error.msg}: column {error.colno})", name, line
         ) from None
     except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
-    except InputError:
-        raise
+        raise InputError(_TOO_DEEP, name, line) from None
+    except InputError as error:
+        raise InputError(error.cause, name, line) from None
     except ValueError:
-        raise InputError("a number in the JSON is too long") from None
-    return row
+        raise InputError("a number in the JSON is too long", name, line) from None
+    return value, end
 
 
 def _finite(number: str) -> float | None:
     return value if math.isfinite(value := float(number)) else None
+
+
+# NaN and Infinity are not JSON, but Python writes them for missing values.
+_DECODER = json.JSONDecoder(parse_constant=lambda _: None, parse_float=_finite)
 
 
 def _check_strings(value: Any) -> None:

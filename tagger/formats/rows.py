@@ -31,7 +31,8 @@ def document_of(row: dict[str, Any], source: Input, line: int) -> Document:
     _check_origin(row)
     text = row.get("text")
     if not isinstance(text, str):
-        raise InputError(f'"text" must be a string; the keys here are {shown(list(row), 120)}')
+        found = shown(text) if "text" in row else f"only the keys {shown(list(row), 120)}"
+        raise InputError(f'expected a string under "text", but found {found}')
     is_labelled = row.get("spans") is not None
     given_spans = list(dict.fromkeys(_span(item, text) for item in _list(row, "spans")))
     spans = outermost(given_spans)
@@ -40,6 +41,8 @@ def document_of(row: dict[str, Any], source: Input, line: int) -> Document:
 
     given_tokens = _tokens(row, text)
     offsets, origins = split_tokens(text, given_tokens, spans)
+    if len(offsets) > len(given_tokens):
+        source.troubles.note("a span starts or ends inside a token, which was split", line)
     token_spans = [in_tokens(text, offsets, span) for span in spans]
     if given := _sentences(row, text, given_tokens, is_labelled):
         given = _fitted(given, origins, token_spans)
@@ -97,6 +100,9 @@ def _range(item: Any, text: str, kind: str) -> tuple[int, int]:
 
 
 def _is_whole(value: Any) -> bool:
+    """Exports through a spreadsheet or a data frame spell 5 as "5" or 5.0."""
+    if isinstance(value, str):
+        return value.isdecimal() and len(value) < 16
     return type(value) is int or (type(value) is float and value.is_integer())
 
 

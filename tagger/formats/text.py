@@ -3,34 +3,32 @@
 Two blank lines in a row end a document. In a file without such a gap, one blank line does.
 """
 
-import re
 from collections.abc import Iterable, Iterator
 
 from tagger.corpus import Document
 from tagger.formats.base import EXCERPT, Format, Input
-from tagger.text.layout import ends_with_stop
+from tagger.text.layout import ends_with_stop, widest_gap
 from tagger.text.notices import Tally
 from tagger.text.segment import segment
 
 # In characters. A longer stretch is cut at the next line that ends a sentence.
 _LONGEST_DOCUMENT = 100_000
 _LONGEST_UNMARKED = 5_000
-_WIDE_GAP = re.compile(r"\n[^\S\n]*+\n[^\S\n]*+\n")
 
 
 def read(source: Input) -> Iterator[Document]:
-    for text, is_excerpt in divide(source.lines, source.head):
+    for text, is_excerpt in _divide(source.lines, source.head):
         document = segment(text, source.language)
         if is_excerpt:
             document.meta[EXCERPT] = True
         yield document
 
 
-def divide(lines: Iterable[str], head: list[str]) -> Iterator[tuple[str, bool]]:
+def _divide(lines: Iterable[str], head: list[str]) -> Iterator[tuple[str, bool]]:
     """Each document's text, and whether it is only part of a stretch too long to be one."""
-    blanks = "".join("x" if line.strip() else " " for line in head).lstrip()
-    gap = 2 if "  " in blanks else 1
-    longest = _LONGEST_DOCUMENT if " " in blanks.rstrip() or gap == 2 else _LONGEST_UNMARKED
+    widest = widest_gap(head)
+    gap = 2 if widest >= 2 else 1
+    longest = _LONGEST_DOCUMENT if widest else _LONGEST_UNMARKED
     held: list[str] = []
     size = blank_lines = 0
     was_cut = False
@@ -54,13 +52,15 @@ def divide(lines: Iterable[str], head: list[str]) -> Iterator[tuple[str, bool]]:
 
 
 def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
+    written = widest = 0
     for document in documents:
         note_lost_labels(document, troubles)
-        text = document.text.rstrip()
-        if _WIDE_GAP.search(text):
-            troubles.note("a document has two blank lines in a row, and will read back as several")
-        if text:
-            yield text + "\n\n\n"
+        if text := document.text.rstrip():
+            yield f"\n\n{text}\n" if written else f"{text}\n"
+            written += 1
+            widest = max(widest, widest_gap(text.splitlines()))
+    if widest >= min(written, 2) > 0:
+        troubles.note("a document has blank lines in it, and will read back as several")
 
 
 def note_lost_labels(document: Document, troubles: Tally) -> None:

@@ -14,8 +14,7 @@ from tagger.progress import Progress, silent
 
 MAX_CLASSES = 4_000  # memory grows with the square, and the tree's time with the cube
 
-# For each pass over the words, whether it searches all classes or tries only the shortlists.
-_PASSES = (True, True, False, True, False, False, True, False, False)
+_GROWTH = 3
 _STEPS_PER_CALL = 100_000_000
 
 
@@ -46,10 +45,28 @@ def warm_up() -> None:
 def _optimise(neighbours: Neighbours, partition: Partition, progress: Progress) -> None:
     words, classes = len(partition.classes) - 1, partition.pairs.shape[1] - 1
     entries = np.diff(neighbours.starts)[:, :words]
-    work = np.cumsum((np.minimum(entries, classes).sum(axis=0) + 2) * classes)
+    # The work of a search, summed up to each word. It cuts a pass into short calls.
+    work = np.pad(np.cumsum(np.minimum(entries, classes).sum(axis=0) + 2), (1, 0)) * classes
     cuts = np.flatnonzero(np.diff(work // _STEPS_PER_CALL)) + 1
-    for done, search in enumerate(_PASSES):
-        for first, last in pairwise([0, *cuts.tolist(), words]):
-            progress("Clustering words", (done + work[first] / work[-1]) / len(_PASSES))
+    passes = _passes(words, classes)
+    done, total = 0, sum(work[size] for size, search in passes if search)
+    for size, search in passes:
+        for first, last in pairwise([0, *cuts[cuts < size].tolist(), size]):
+            progress("Clustering words", float(done / total))
             exchange(neighbours, partition, first, last, search)
+            done += search * (work[last] - work[first])
     progress("Clustering words", 1.0)
+
+
+def _passes(words: int, classes: int) -> list[tuple[int, bool]]:
+    """For each pass, how many of the most frequent words it visits, and whether it searches.
+
+    Frequent words settle before rarer ones are placed. That ends at a better optimum than placing
+    all at once, because rare words would anchor the frequent ones where they started.
+    """
+    passes = []
+    size = 2 * classes
+    while 2 * size < words:
+        passes += [(size, True), (size, False), (size, False)]
+        size *= _GROWTH
+    return passes + [(words, search) for search in (True, False, True, False, True, False)]

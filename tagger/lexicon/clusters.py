@@ -1,6 +1,5 @@
 """Word clusters as paths in a binary tree, and the files that hold them."""
 
-import os
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
@@ -9,12 +8,13 @@ from pathlib import Path
 from tagger.errors import InputError
 from tagger.text.decode import Source, read_lines, source_name
 from tagger.text.encode import write_text
+from tagger.text.normalise import first_difference
 from tagger.text.notices import Warn, log_warning, shown
 
 
 @dataclass(frozen=True, repr=False)
 class Clusters:
-    """Parallel lists, frequent words first. A path is a string of 0 and 1; a count of 0 is unknown."""
+    """Parallel lists, frequent words first. A path is a string of bits. A count of 0 is unknown."""
 
     words: list[str]
     paths: list[str]
@@ -30,9 +30,7 @@ class Clusters:
         except ValueError:
             return []
         path = self.paths[own]
-        nearest = sorted(
-            self._members, key=lambda p: (p != path, -len(os.path.commonprefix([p, path])))
-        )
+        nearest = sorted(self._members, key=lambda p: (p != path, -first_difference(p, path)))
         others = (
             i for i in chain.from_iterable(map(self._members.__getitem__, nearest)) if i != own
         )
@@ -88,7 +86,12 @@ def _entry(line: str, name: str, number: int) -> tuple[str, str, int]:
 
 
 def write_paths(clusters: Clusters, target: str | Path) -> None:
-    """Write bits, word and count between tabs, by cluster. Whole or not at all."""
+    """Write bits, word and count between tabs, by cluster. Whole or not at all.
+
+    The format cannot hold a word with a tab or a line end in it, so those are left out.
+    """
     rows = zip(clusters.paths, clusters.words, clusters.counts, strict=True)
-    ordered = sorted(rows, key=lambda row: (row[0], -row[2]))
+    ordered = sorted(
+        (row for row in rows if set(row[1]).isdisjoint("\t\r\n")), key=lambda row: (row[0], -row[2])
+    )
     write_text((f"{path}\t{word}\t{count}\n" for path, word, count in ordered), target)

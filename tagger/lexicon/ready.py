@@ -21,7 +21,7 @@ _CACHE_VERSION = 1
 
 
 def ready_clusters(language: str) -> Clusters | None:
-    """Clusters for English, German or Spanish, without counts. Callers share them: change nothing."""
+    """For English, German or Spanish, without counts. Callers share them: change nothing."""
     language = base_language(language)
     return _clusters(language) if language in _LANGUAGES else None
 

@@ -1,4 +1,4 @@
-"""Brown's greedy merges: join the two classes that lose the least mutual information, until one is left.
+"""Brown's greedy merges: again and again, join the two classes that lose the least information.
 
 `change[a, b]`, for a < b, is what merging a and b would do to the objective of exchange.py. Every
 third class adds a term to it, so a merge only swaps the terms of the classes that it joined.
@@ -14,7 +14,7 @@ _STAGE = "Building the tree"
 
 
 def class_paths(pairs: np.ndarray, table: np.ndarray, progress: Progress) -> list[str]:
-    """The path of each class. `pairs` is [side, class, class], and its last class is only context."""
+    """The path of each class. `pairs` is [side, class, class]; its last class is only context."""
     pairs = pairs.copy()
     classes = pairs.shape[1] - 1
     totals = pairs.sum(axis=2)

@@ -1,6 +1,5 @@
-"""Scoring two readings of one text, however each divides it into documents, sentences and tokens."""
+"""Scoring two readings of one text, however each divides it into sentences and tokens."""
 
-import os
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from itertools import accumulate
@@ -8,6 +7,7 @@ from itertools import accumulate
 from tagger.corpus import Document, TokenSpan, sentences_of
 from tagger.errors import InputError
 from tagger.scoring.exact import Score, score
+from tagger.text.normalise import first_difference
 from tagger.text.notices import shown
 
 
@@ -51,7 +51,7 @@ def score_documents(gold: Iterable[Document], predicted: Iterable[Document]) -> 
     """The score on the labelled gold sentences. Raises InputError if the texts differ."""
     wanted, found = _Reading(gold), _Reading(predicted)
     if wanted.characters != found.characters:
-        at = len(os.path.commonprefix([wanted.characters, found.characters]))
+        at = first_difference(wanted.characters, found.characters)
         raise InputError(
             f"the texts differ: the gold text {wanted.describe(at)}, "
             f"where the predicted text {found.describe(at)}"

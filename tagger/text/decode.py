@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from tagger.errors import InputError
-from tagger.text.encodings import is_mostly_utf8, legacy_encoding, marked_encoding, wide_encoding
+from tagger.text.code_pages import legacy_encoding
+from tagger.text.encodings import is_mostly_utf8, marked_encoding, wide_encoding
 from tagger.text.notices import Warn, log_warning, shown
 
 Source = str | Path | BinaryIO
@@ -59,7 +60,8 @@ def read_lines(
     Gzip is unpacked. Without `encoding` it is detected, and a guess is told through `warn`.
     """
     name = source_name(source, name)
-    count, unfinished, length = 0, [], 0
+    unfinished: list[str] = []
+    count = length = 0
     try:
         for text in _decoded(_chunks(source, name), encoding, name, language, warn):
             *lines, rest = text.split("\n")
@@ -115,7 +117,7 @@ def _chunks(source: Source, name: str) -> Iterator[bytes]:
 
 
 class _FullReads(io.RawIOBase):
-    """Lets any object with read() be peeked into, however little it gives at once. Never closes it."""
+    """Lets any file be peeked into, however little it reads at once, and never closes it."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file = file

@@ -1,12 +1,9 @@
-"""Telling an encoding from the bytes."""
+"""Telling the Unicode encodings from the bytes."""
 
 import codecs
 import re
 
-import charset_normalizer
 import regex
-
-from tagger.text.languages import base_language
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -25,7 +22,7 @@ def marked_encoding(head: bytes) -> str | None:
 
 def wide_encoding(head: bytes) -> str | None:
     """UTF-16 or UTF-32 without a byte-order mark, whose spaces and line ends hold zero bytes."""
-    if b"\0" not in head:
+    if b"\0" not in head or _is_narrow(head):
         return None
     best, most = None, 0
     for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
@@ -34,12 +31,17 @@ def wide_encoding(head: bytes) -> str | None:
         except UnicodeError:
             continue
         plain = len(text.encode("ascii", "ignore"))
-        # Narrow text with a stray NUL decodes too, but its spaces and line ends are lost.
-        spaces = sum(map(text.count, " \n"))
-        kept = 2 * spaces >= head.count(b"\n") and (plain > 1 or not head.isascii())
+        # Legacy text with a stray NUL may decode too, but its spaces and line ends are lost.
+        kept = 20 * sum(map(text.count, " \n")) >= sum(map(head.count, b" \n"))
         if kept and plain > most and len(_NOT_TEXT.findall(text)) <= len(text) // 100:
             best, most = name, plain
     return best
+
+
+def _is_narrow(head: bytes) -> bool:
+    """Whether this is clean UTF-8 but for a few NULs."""
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head.replace(b"\0", b""))
+    return 4 * head.count(0) < len(head) and "\ufffd" not in text and not _NOT_TEXT.search(text)
 
 
 def is_mostly_utf8(sample: bytes) -> bool:
@@ -47,13 +49,3 @@ def is_mostly_utf8(sample: bytes) -> bool:
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(sample)
     faults = len(re.findall("[\udc80-\udcff]", text))
     return len(text) - len(text.encode("ascii", "ignore")) - faults >= faults
-
-
-def legacy_encoding(sample: bytes, language: str) -> str | None:
-    base_language(language)
-    match = charset_normalizer.from_bytes(sample).best()
-    return (
-        "cp1252"
-        if match is None or len(re.findall(rb"[\x80-\xff]", sample)) < len(sample) / 8
-        else match.encoding
-    )

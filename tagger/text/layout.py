@@ -23,6 +23,12 @@ def ends_with_stop(line: str) -> bool:
     return _FINAL_STOP.match(line) is not None
 
 
+def widest_gap(lines: list[str]) -> int:
+    """The most blank lines in a row between two lines of text."""
+    filled = (index for index, line in enumerate(lines) if line.strip())
+    return max((after - before - 1 for before, after in pairwise(filled)), default=0)
+
+
 def passage_starts(text: str) -> Iterator[int]:
     """The offsets of paragraphs, headings, list items and other lines that start afresh."""
     for blank, group in groupby(_LINE.finditer(text), key=lambda line: not line[1].strip()):

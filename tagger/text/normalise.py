@@ -1,4 +1,4 @@
-"""One spelling for the variants of a word."""
+"""Comparing words: one spelling for their variants, and where two differ."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -32,6 +32,12 @@ _REPLACEMENTS = _Replacements()
 def fold(words: Sequence[str]) -> list[str]:
     """Each word in NFKC, case-folded, with digits as 0 and Arabic spelling variants merged."""
     return [_fold_ascii(word) if word.isascii() else _fold_unicode(word) for word in words]
+
+
+def first_difference(left: str, right: str) -> int:
+    """The length of the start that the two share."""
+    differing = (i for i, (a, b) in enumerate(zip(left, right, strict=False)) if a != b)
+    return next(differing, min(len(left), len(right)))
 
 
 def _fold_ascii(word: str) -> str:

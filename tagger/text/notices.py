@@ -30,7 +30,7 @@ class Tally:
 
     def tell(self, warn: Warn) -> None:
         for trouble, line in self._lines.items():
-            place = ", ".join(filter(None, [self.source, line and f"line {line}"]))
+            place = ", ".join(filter(None, [self.source, f"line {line}" if line else None]))
             count = self._counts[trouble]
             times = f" ({count:,} times)" if count > 1 else ""
             warn(f"{place}: {trouble}{times}" if place else f"{trouble}{times}")

@@ -19,6 +19,7 @@ _LONGEST_WINDOW = 20_000  # characters
 # It never splits inside quotes, and one stray quote swallows a page, so it is shown none.
 _QUOTES = '"“”„«»‹›「」『』‘`'
 _HIDDEN = re.compile(rf"[{_QUOTES}\r\n\t\f\x85\xa0\u2028\u2029\ud800-\udfff]|\B['’]|['’]\B")
+_INITIAL = re.compile(r"\w\.")
 _OPENERS = frozenset([*_QUOTES, "'", "``"]) - frozenset("”」』")
 _ALWAYS_OPENERS = frozenset(["「", "『", "„", "``"])
 _PAUSES = frozenset(".!?;:,。！？；，、؛،")
@@ -93,11 +94,12 @@ def _starts_in_window(
             continue
         if sentence[0].islower() and text[offsets[index - 1][0]] in _QUOTES + "'’":
             continue  # "Stop!" he said.
-        if sentence[0] in ",;:，、":
+        if sentence[0] in ",;:，、)]）" or _INITIAL.fullmatch(text, *offsets[index - 1]):
             continue
         while index - 1 > starts[-1] and _opens(text, offsets, index - 1):
             index -= 1
-        if any(map(str.isalnum, text[offsets[starts[-1]][0] : offsets[index][0]])):
+        # A list's number stays with its item.
+        if any(map(str.isalpha, text[offsets[starts[-1]][0] : offsets[index][0]])):
             starts.append(index)
     return starts[1:]
 
