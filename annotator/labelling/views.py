@@ -1,0 +1,133 @@
+"""The labelling page, and the calls that its script makes. These are not part of the public API."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime
+from functools import wraps
+from typing import Annotated, Any
+
+from django.conf import settings
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST, require_safe
+from markdown_it import MarkdownIt
+from pydantic import BaseModel, Field, ValidationError
+
+from annotator.labelling import answers, desk, leases
+from annotator.labelling.ahead import lease_fresher
+from annotator.labelling.pace import pace_of
+from annotator.projects.access import project_for, user_of
+from annotator.projects.models import Project, User
+from tagger.errors import InputError
+
+MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
+
+Number = Annotated[int, Field(strict=True, ge=0, lt=2**53)]
+Ids = Annotated[list[Number], Field(max_length=500)]
+
+
+class Sync(BaseModel):
+    count: int = Field(0, ge=0, le=2)  # sentences wanted
+    holding: Ids = []  # on screen and fetched ahead
+    ahead: Number | None = None
+    release: Ids = []
+    unsaved: Ids = []
+
+
+class Save(BaseModel):
+    sentence: Number
+    spans: list[tuple[Number, Number, Number]] | None  # None is a skip
+    reason: str = ""
+    seconds: float | None = None
+
+
+class Pace(BaseModel):
+    midnight: int = Field(ge=0, lt=2**35)  # the annotator's own, in seconds since 1970
+
+
+def desk_call(
+    view: Callable[[Project, User, bytes], dict[str, Any]],
+) -> Callable[..., HttpResponse]:
+    """Authorise a call from the page, and answer in JSON whatever happens."""
+
+    @require_POST
+    @wraps(view)
+    def call(request: HttpRequest, project_id: int) -> HttpResponse:
+        user = user_of(request)
+        # A page left open must not send one person's answers under the next person's session.
+        if request.headers.get("X-Desk-Owner") != desk.owner_key(user):
+            return JsonResponse({"error": "Somebody else is signed in now."}, status=401)
+        try:
+            return JsonResponse(view(project_for(request, project_id), user, request.body))
+        except Http404 as error:
+            return JsonResponse({"error": str(error)}, status=404)
+        except InputError as error:
+            return JsonResponse({"error": str(error)}, status=400)
+        except ValidationError as error:
+            first = error.errors()[0]
+            where = ".".join(map(str, first["loc"])) or "request"
+            return JsonResponse({"error": f"{where}: {first['msg']}"}, status=400)
+
+    return call
+
+
+@require_safe
+@never_cache
+def open_desk(request: HttpRequest, project_id: int) -> HttpResponse:
+    project, user = project_for(request, project_id), user_of(request)
+    start = {
+        "owner": desk.owner_key(user),
+        "project": project.pk,
+        "csrfCookie": settings.CSRF_COOKIE_NAME,
+        "urls": {
+            name: reverse(f"desk-{name}", args=[project.pk]) for name in ("sync", "save", "pace")
+        },
+        "labels": desk.labels_of(project),
+        "visits": [desk.visited(visit) for visit in answers.recent_visits(project, user)],
+    }
+    context = {
+        "project": project,
+        "start": start,
+        "guidelines": MARKDOWN.render(project.guidelines),
+    }
+    return render(request, "labelling/desk.html", context)
+
+
+@desk_call
+def sync(project: Project, user: User, body: bytes) -> dict[str, Any]:
+    """Keep the page's leases alive, and top them up."""
+    asked = Sync.model_validate_json(body)
+    labels = desk.labels_of(project)
+    if asked.release:
+        leases.release(project, user, asked.release)
+    held = leases.renew(project, user, asked.holding)
+    known = [*asked.holding, *asked.unsaved]
+    leased = []
+    if asked.count and labels:
+        leased = leases.lease_next(project, user, asked.count, exclude=known)
+    elif asked.ahead is not None:
+        leased = lease_fresher(project, user, asked.ahead, known)
+    return {
+        "labels": labels,
+        "held": held,
+        "sentences": [desk.leased(lease) for lease in leased],
+        "empty": desk.why_empty(project, user) if asked.count and not leased else None,
+    }
+
+
+@desk_call
+def save(project: Project, user: User, body: bytes) -> dict[str, Any]:
+    asked = Save.model_validate_json(body)
+    sentence = answers.sentence_in(project, asked.sentence)
+    if asked.spans is None:
+        answers.skip(sentence, user, asked.reason)
+    else:
+        answers.save_answer(sentence, user, asked.spans, asked.seconds)
+    return {"saved": sentence.pk}
+
+
+@desk_call
+def show_pace(project: Project, user: User, body: bytes) -> dict[str, Any]:
+    midnight = datetime.fromtimestamp(Pace.model_validate_json(body).midnight, UTC)
+    return pace_of(project, user, midnight)

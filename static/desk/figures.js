@@ -1,0 +1,29 @@
+// The annotator's own figures, and the current F1.
+
+import { byId, setText } from "./dom.js";
+import { CallError } from "./server.js";
+
+const whole = (number) => (number === null ? "–" : number.toLocaleString("en"));
+
+export async function showPace(call) {
+  const midnight = new Date().setHours(0, 0, 0, 0) / 1000;
+  try {
+    const pace = await call("pace", { midnight });
+    for (const name of ["words", "today", "hourly"]) setText(byId(`pace-${name}`), whole(pace[name]));
+  } catch (error) {
+    // The old figures stay, and the queue reports what is wrong with the connection.
+    if (!(error instanceof CallError)) throw error;
+  }
+}
+
+/** Taken from the overview, so that the two pages cannot disagree. */
+export async function showScore() {
+  const figure = byId("f1");
+  const overview = await fetch(figure.dataset.from, { redirect: "error" })
+    .then((response) => response.text())
+    .catch(() => "");
+  const score = new DOMParser().parseFromString(overview, "text/html").getElementById("f1");
+  if (!score) return;
+  setText(figure, score.textContent);
+  setText(byId("f1-basis"), score.nextElementSibling.textContent);
+}

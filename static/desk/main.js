@@ -1,0 +1,175 @@
+// The labelling page: which sentence is on screen, and what happens to it when it is done.
+
+import { Activity } from "./activity.js";
+import { byId, setText } from "./dom.js";
+import { showPace, showScore } from "./figures.js";
+import { listenToKeys } from "./keys.js";
+import { Outbox } from "./outbox.js";
+import { Queue } from "./queue.js";
+import { connect } from "./server.js";
+import { Sheet } from "./sheet.js";
+import { Shelf } from "./shelf.js";
+import { showSaving } from "./status.js";
+import { Trail } from "./trail.js";
+
+const SYNC_EVERY_MS = 3000;
+const SCORE_EVERY_MS = 5000;
+const GLANCE_MS = 300; // nobody reads a sentence faster, so an Enter within it is a slip
+
+const start = JSON.parse(byId("desk-start").textContent);
+const desk = byId("desk");
+const call = connect(start);
+const shelf = (name) => new Shelf(`forenoon:${name}:1:${start.owner}:${start.project}:`);
+
+const trail = new Trail();
+const sheet = new Sheet(shelf("drafts"));
+const activity = new Activity(catchUp);
+const outbox = new Outbox(shelf("outbox"), call, {
+  onChange: drawStatus,
+  onSaved: () => showPace(call),
+});
+const queue = new Queue(call, {
+  unsaved: () => outbox.entries.map((entry) => entry.sentence.id),
+  onLabels: (labels) => sheet.setLabels(labels),
+  onChange: draw,
+});
+let glance = null;
+
+function draw() {
+  const sentence = trail.current ?? queue.current;
+  const empty = sentence ? null : (queue.empty ?? (queue.error ? "unreachable" : "loading"));
+  byId("sheet").hidden = !sentence;
+  for (const state of document.querySelectorAll("[data-empty]")) {
+    state.hidden = state.dataset.empty !== empty;
+  }
+  if (sentence !== sheet.sentence) show(sentence);
+  if (!sentence) desk.dataset.state = empty === "loading" ? "loading" : "empty";
+  desk.dataset.ahead = queue.ahead?.id ?? "";
+  byId("back").disabled = !trail.canGoBack;
+  byId("back-from-empty").hidden = Boolean(sentence) || !trail.canGoBack || empty === "loading";
+  byId("resume").hidden = !trail.current;
+  byId("lost").hidden = !sentence || sentence !== queue.current || sentence.id !== queue.lost;
+  setText(byId("steps-back"), trail.current ? `${trail.stepsBack} back` : "");
+  drawStatus();
+}
+
+function show(sentence) {
+  sheet.show(sentence);
+  byId("skip-dialog").close();
+  byId("label-dialog").close();
+  desk.dataset.sentence = sentence?.id ?? "";
+  desk.dataset.reason = sentence?.reason ?? "";
+  clearTimeout(glance);
+  if (!sentence) return;
+  for (const note of document.querySelectorAll("[data-note]")) {
+    note.hidden = note.dataset.note !== sentence.reason;
+  }
+  byId("skip").disabled = sentence.reason === "answered";
+  activity.takeSeconds();
+  sheet.focus();
+  awaitGlance();
+}
+
+function awaitGlance() {
+  const setReady = (ready) => {
+    desk.dataset.state = ready ? "ready" : "new";
+    byId("save").setAttribute("aria-disabled", !ready);
+  };
+  setReady(false);
+  clearTimeout(glance);
+  glance = setTimeout(() => setReady(true), GLANCE_MS);
+}
+
+function drawStatus() {
+  showSaving(outbox, queue.error, (sentence) => go(() => trail.open(sentence)));
+}
+
+function go(move) {
+  move();
+  draw();
+}
+
+/** Put the sentence on screen in the outbox, and show the next. `spans` is null for a skip. */
+function finish(spans, reason = "") {
+  const sentence = sheet.sentence;
+  const done = spans
+    ? { ...sentence, spans, doubtful: [], reason: "answered" }
+    : { ...sentence, reason: "skipped" };
+  outbox.add(done, { sentence: sentence.id, spans, reason, seconds: activity.takeSeconds() });
+  sheet.drafts.delete(sentence.id);
+  trail.forward();
+  moveOnFrom(done);
+}
+
+function moveOnFrom(sentence) {
+  trail.record(sentence);
+  queue.finish(sentence.id);
+  draw();
+  if (!document.hidden) queue.sync();
+}
+
+function catchUp() {
+  outbox.flush();
+  queue.sync();
+}
+
+const commands = {
+  save() {
+    // Each slip starts the wait again, so that a stream of presses accepts nothing.
+    if (desk.dataset.state === "new") awaitGlance();
+    else if (sheet.sentence) finish(sheet.spans);
+  },
+  skip() {
+    if (!sheet.sentence || byId("skip").disabled) return;
+    byId("skip-form").reset();
+    byId("skip-dialog").showModal();
+  },
+  leave() {
+    go(() => queue.finish(queue.lost));
+    queue.sync();
+  },
+  back: () => go(() => trail.back()),
+  forward: () => go(() => trail.forward()),
+  resume: () => go(() => trail.leave()),
+  guidelines: () => byId("guidelines-dialog").showModal(),
+  help: () => byId("help-dialog").showModal(),
+};
+
+const run = (command, detail) => (commands[command] ?? (() => sheet.edit(command, detail)))();
+
+listenToKeys(run);
+
+desk.addEventListener("click", (event) => {
+  const command = event.target.closest("[data-command]")?.dataset.command;
+  if (command) {
+    sheet.focus(); // so that Enter saves, and does not press this button again
+    run(command);
+  } else if (event.target.closest("[data-close]")) {
+    event.target.closest("dialog").close();
+  }
+});
+
+byId("skip-form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  finish(null, event.submitter?.value || byId("skip-reason").value);
+});
+
+// Another tab has dealt with a sentence, which this one must not offer again.
+outbox.shelf.watch((entry) => (entry && !entry.refusal ? moveOnFrom(entry.sentence) : drawStatus()));
+
+addEventListener("online", catchUp);
+addEventListener("beforeunload", (event) => outbox.shelf.fragile && event.preventDefault());
+
+setInterval(() => {
+  outbox.flush();
+  if (activity.present || (queue.empty === "importing" && !document.hidden)) queue.sync();
+}, SYNC_EVERY_MS);
+setInterval(() => activity.present && showScore(), SCORE_EVERY_MS);
+
+sheet.setLabels(start.labels);
+start.visits.reverse().forEach((sentence) => trail.record(sentence));
+outbox.entries.forEach((entry) => trail.record(entry.sentence));
+draw();
+catchUp();
+showPace(call);
+showScore();

@@ -1,0 +1,78 @@
+// Answers and skips wait here until the server has confirmed them.
+//
+// An entry is {sentence, request, at, refusal?}. A browser may still hold entries after an
+// upgrade, so a change of that shape needs a new prefix and a reader for the old one.
+
+import { CallError } from "./server.js";
+
+export class Outbox {
+  #sending = false;
+  #again = false;
+  trouble = null; // the kind of the last CallError, while entries are stuck
+
+  constructor(shelf, call, { onChange, onSaved }) {
+    Object.assign(this, { shelf, call, onChange, onSaved });
+  }
+
+  get entries() {
+    return this.shelf.values().sort((a, b) => a.at - b.at);
+  }
+
+  add(sentence, request) {
+    this.shelf.set(sentence.id, { sentence, request, at: Date.now() });
+    this.onChange();
+    this.flush();
+  }
+
+  discard(id) {
+    this.shelf.delete(id);
+    this.onChange();
+  }
+
+  retry(id) {
+    const entry = this.shelf.get(id);
+    if (entry) this.add(entry.sentence, entry.request);
+  }
+
+  async flush() {
+    this.#again = true;
+    if (this.#sending) return;
+    this.#sending = true;
+    try {
+      while (this.#again) {
+        this.#again = false;
+        // With tabs taking turns, an old answer cannot overtake its correction.
+        // Plain HTTP to another machine has no locks; there a repeated save is still harmless.
+        await (navigator.locks?.request(this.shelf.prefix, () => this.#sendAll()) ?? this.#sendAll());
+      }
+    } finally {
+      this.#sending = false;
+    }
+  }
+
+  async #sendAll() {
+    let trouble = null;
+    for (const entry of this.entries.filter(({ refusal }) => !refusal)) {
+      trouble = (await this.#send(entry)) ?? trouble;
+      if (trouble && trouble !== "broken") break;
+    }
+    this.trouble = trouble;
+    this.onChange();
+  }
+
+  async #send(entry) {
+    const id = entry.sentence.id;
+    const unchanged = () => this.shelf.get(id)?.at === entry.at;
+    if (!unchanged()) return null;
+    try {
+      await this.call("save", entry.request);
+      if (unchanged()) this.shelf.delete(id);
+      this.onSaved();
+    } catch (error) {
+      if (!(error instanceof CallError)) throw error;
+      if (error.kind !== "refused") return error.kind;
+      if (unchanged()) this.shelf.set(id, { ...entry, refusal: error.message });
+    }
+    return null;
+  }
+}

@@ -1,0 +1,108 @@
+// The project's labels: their buttons, their keys, and finding one by name.
+
+import { button, byId, element } from "./dom.js";
+import { LABEL_KEYS } from "./keys.js";
+
+const COLOURS = 12;
+
+/** A label keeps the key that its lead chose, unless a command or an earlier label has it. */
+function withKeys(labels) {
+  const free = new Set(LABEL_KEYS);
+  const chosen = labels.map(({ key }) => (free.delete(key.toLowerCase()) ? key.toLowerCase() : null));
+  const spare = [...free];
+  return labels.map((label, index) => ({
+    ...label,
+    key: chosen[index] ?? spare.shift(),
+    colour: `colour-${label.colour % COLOURS}`,
+  }));
+}
+
+export class Palette {
+  #source = "";
+  #labels = [];
+  #armed = null;
+
+  constructor(onPick) {
+    this.onPick = onPick;
+    const search = byId("label-search");
+    search.addEventListener("input", () => this.#drawMatches());
+    search.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter" || event.isComposing) return;
+      event.preventDefault();
+      byId("label-matches").querySelector("button")?.click();
+    });
+  }
+
+  /** The label that every new selection by mouse or touch gets, if one was chosen first. */
+  get armed() {
+    return this.get(this.#armed);
+  }
+
+  arm(id) {
+    this.#armed = id;
+    for (const chip of byId("labels").children) {
+      chip.setAttribute("aria-pressed", Number(chip.dataset.id) === id);
+    }
+  }
+
+  get(id) {
+    return this.#labels.find((label) => label.id === id);
+  }
+
+  withKey(key) {
+    return this.#labels.find((label) => label.key === key);
+  }
+
+  /** Returns whether anything has changed. */
+  update(labels) {
+    const source = JSON.stringify(labels);
+    if (source === this.#source) return false;
+    this.#source = source;
+    this.#labels = withKeys(labels);
+    byId("labels").replaceChildren(...this.#labels.map((label) => this.#chip(label)));
+    byId("labels").classList.toggle("many", labels.length > 12);
+    byId("find-label").hidden = labels.length <= 6;
+    byId("label-meanings").replaceChildren(...this.#labels.flatMap(meaningOf));
+    this.arm(this.#armed);
+    return true;
+  }
+
+  find() {
+    byId("label-search").value = "";
+    this.#drawMatches();
+    byId("label-dialog").showModal();
+    byId("label-search").focus();
+  }
+
+  #chip(label) {
+    const chip = button(`chip ${label.colour}`, "", (event) => {
+      byId("label-dialog").close();
+      this.onPick(label, { byPointer: event.detail > 0 });
+    });
+    if (label.key) {
+      chip.appendChild(element("kbd", "", label.key)).setAttribute("aria-hidden", true);
+      chip.setAttribute("aria-keyshortcuts", label.key);
+    }
+    chip.append(element("bdi", "", label.name));
+    chip.title = label.description;
+    Object.assign(chip.dataset, { id: label.id, label: label.name });
+    return chip;
+  }
+
+  #drawMatches() {
+    const query = byId("label-search").value.trim().toLowerCase();
+    const place = (label) => label.name.toLowerCase().indexOf(query);
+    const exact = (label) => label.name.toLowerCase() === query;
+    const matches = this.#labels
+      .filter((label) => place(label) >= 0)
+      .sort((a, b) => exact(b) - exact(a) || place(a) - place(b));
+    byId("label-matches").replaceChildren(...matches.map((label) => this.#chip(label)));
+  }
+}
+
+function meaningOf(label) {
+  if (!label.description) return [];
+  const term = element("dt");
+  term.append(element("span", `label-chip ${label.colour}`, label.name));
+  return [term, Object.assign(element("dd", "", label.description), { dir: "auto" })];
+}

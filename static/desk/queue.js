@@ -1,0 +1,100 @@
+// The leased sentences: the one being labelled and one fetched ahead, so that Enter never waits.
+// Each sync renews both, and swaps the one ahead if a newer model has ranked the pool since.
+
+import { CallError } from "./server.js";
+
+const SIZE = 2;
+
+export class Queue {
+  #leased = [];
+  #release = [];
+  #finished = new Set(); // dealt with since the running sync set out
+  #syncing = false;
+  #again = false;
+  empty = null; // the server's reason for having no more
+  error = null;
+  lost = null; // the id of a current sentence that is no longer reserved for this user
+
+  constructor(call, { unsaved, onLabels, onChange }) {
+    Object.assign(this, { call, unsaved, onLabels, onChange });
+  }
+
+  get current() {
+    return this.#leased[0] ?? null;
+  }
+
+  get ahead() {
+    return this.#leased[1] ?? null;
+  }
+
+  finish(id) {
+    this.#finished.add(id);
+    this.#leased = this.#leased.filter((sentence) => sentence.id !== id);
+  }
+
+  async sync() {
+    this.#again = true;
+    if (this.#syncing) return;
+    this.#syncing = true;
+    try {
+      while (this.#again) {
+        this.#again = false;
+        await this.#syncOnce();
+        this.onChange();
+      }
+    } finally {
+      this.#syncing = false;
+    }
+  }
+
+  async #syncOnce() {
+    const holding = this.#leased.map((sentence) => sentence.id);
+    const ahead = this.ahead?.id ?? null;
+    this.#finished.clear();
+    let answer;
+    try {
+      answer = await this.call("sync", {
+        count: SIZE - holding.length,
+        holding,
+        ahead,
+        release: this.#release,
+        unsaved: this.unsaved(),
+      });
+    } catch (error) {
+      if (!(error instanceof CallError)) throw error;
+      this.error = error;
+      return;
+    }
+    this.error = null;
+    this.#release = [];
+    this.empty = answer.empty;
+    this.onLabels(answer.labels);
+    this.#dropLost(holding.filter((id) => !answer.held.includes(id)));
+    for (const sentence of answer.sentences) this.#take(sentence, ahead);
+  }
+
+  #dropLost(ids) {
+    if (ids.includes(this.current?.id)) this.lost = this.current.id;
+    if (ids.includes(this.ahead?.id)) {
+      this.#leased.pop();
+      this.#again = true;
+    }
+  }
+
+  #take(sentence, replaced) {
+    if (this.#finished.has(sentence.id)) {
+      this.#again = true;
+      return;
+    }
+    if (sentence.id === this.current?.id) return; // suggestions never change under the reader's eyes
+    if (this.ahead?.id === replaced) {
+      this.#leased.pop();
+      if (replaced !== sentence.id) {
+        this.#release.push(replaced);
+        this.#again = true;
+      }
+    }
+    if (this.lost === sentence.id) this.lost = null;
+    this.#leased.push(sentence);
+  }
+}

@@ -1,0 +1,154 @@
+// The sentence on screen, and everything that edits it.
+
+import { directionOf } from "./direction.js";
+import { byId, setText } from "./dom.js";
+import { Editor, sameSpans } from "./editor.js";
+import { Palette } from "./palette.js";
+import { listenToPointer } from "./pointer.js";
+import { SentenceView } from "./sentence.js";
+
+const SPOKEN_WORDS = 12;
+
+export class Sheet {
+  #editor = null;
+  #original = [];
+  #drafted = null;
+  #byPointer = false;
+  sentence = null;
+
+  constructor(drafts) {
+    this.drafts = drafts;
+    this.palette = new Palette((label, how) => this.#pick(label, how));
+    this.view = new SentenceView(byId("sentence"), (id) => this.palette.get(id));
+    listenToPointer(this.view, () => this.#editor, {
+      onMove: () => this.#draw(),
+      onSelected: (isSpan) => {
+        this.#byPointer = true;
+        if (this.palette.armed && !isSpan) this.#pick(this.palette.armed);
+        this.#draw();
+      },
+    });
+  }
+
+  /** As the server takes them: [start, end, label id]. */
+  get spans() {
+    return this.#editor.spans.map(({ start, end, label }) => [start, end, label]);
+  }
+
+  show(sentence) {
+    this.sentence = sentence;
+    this.#editor = null;
+    if (!sentence) return;
+    this.#editor = new Editor(sentence.tokens.length, this.#known(sentence.spans));
+    this.#original = this.#editor.spans;
+    const draft = this.drafts.get(sentence.id);
+    if (draft) this.#editor.replace(this.#known(draft));
+    this.#drafted = this.#editor.spans;
+    for (const side of ["before", "after"]) {
+      byId(side).textContent = sentence[side];
+      byId(side).dir = directionOf(sentence[side].split(/\s+/));
+    }
+    byId("doubt-legend").hidden = sentence.doubtful.length === 0;
+    this.view.load(sentence);
+    this.#draw();
+  }
+
+  setLabels(labels) {
+    if (this.palette.update(labels)) this.show(this.sentence);
+  }
+
+  /** Run one of the editing commands of keys.js. */
+  edit(command, { key, extend = false } = {}) {
+    const editor = this.#editor;
+    if (!editor) return;
+    const forward = this.view.rightToLeft ? -1 : 1;
+    const toLine = (by) =>
+      editor.moveTo(editor.cursor === null ? 0 : this.view.indexOnNextLine(editor.cursor, by), extend);
+    const doubts = this.sentence.doubtful.map((start) => ({ start, end: start + 1 }));
+    const moves = {
+      left: () => editor.step(-forward, extend),
+      right: () => editor.step(forward, extend),
+      up: () => toLine(-1),
+      down: () => toLine(1),
+      first: () => editor.moveTo(0, extend),
+      last: () => editor.moveTo(editor.length - 1, extend),
+      nextSpan: () => editor.jump(editor.spans, 1),
+      previousSpan: () => editor.jump(editor.spans, -1),
+      nextDoubt: () => editor.jump(doubts, 1),
+    };
+    const changes = {
+      label: () => this.palette.withKey(key) && this.#pick(this.palette.withKey(key)),
+      findLabel: () => this.palette.find(),
+      remove: () => editor.remove(),
+      undo: () => editor.undo(),
+      redo: () => editor.redo(),
+      cancel: () => (editor.selection ? editor.deselect() : this.palette.arm(null)),
+    };
+    (moves[command] ?? changes[command])();
+    this.#draw();
+    if (command in moves) {
+      this.#byPointer = false;
+      this.view.reveal(editor.cursor);
+    }
+  }
+
+  focus() {
+    this.view.root.focus({ preventScroll: true });
+  }
+
+  #known(spans) {
+    return spans
+      .map(([start, end, label]) => ({ start, end, label }))
+      .filter(({ label }) => this.palette.get(label));
+  }
+
+  #pick(label, { byPointer = false } = {}) {
+    if (this.#editor.selection) {
+      this.#editor.label(label.id);
+      // With the mouse, the next label chosen is meant for the next name, not for this one again.
+      if (byPointer || this.#byPointer) this.#editor.deselect();
+    } else {
+      this.palette.arm(this.palette.armed === label ? null : label.id);
+    }
+    this.#draw();
+    this.focus();
+  }
+
+  #draw() {
+    const editor = this.#editor;
+    const changed = !sameSpans(editor.spans, this.#original);
+    if (editor.spans !== this.#drafted) {
+      this.#drafted = editor.spans;
+      if (changed) this.drafts.set(this.sentence.id, this.spans);
+      else this.drafts.delete(this.sentence.id);
+    }
+    byId("edited").hidden = !changed;
+    byId("undo").disabled = !editor.canUndo;
+    byId("redo").disabled = !editor.canRedo;
+    byId("remove").disabled = editor.selectedSpans.length === 0;
+    setText(byId("hint"), this.#hint());
+    this.view.draw(editor);
+  }
+
+  /** What is selected and what to do next; also what a screen reader says as the cursor moves. */
+  #hint() {
+    const { selection, selectedSpans } = this.#editor;
+    const isolated = (text) => `\u2068${text}\u2069`;
+    if (!selection) {
+      const armed = this.palette.armed;
+      if (armed) return `Click or drag words to mark them as ${isolated(armed.name)}. Esc stops.`;
+      return "Select a name with the mouse or the arrow keys, then choose its label.";
+    }
+    const { tokens, gaps } = this.sentence;
+    const end = Math.min(selection.end, selection.start + SPOKEN_WORDS);
+    const words = tokens
+      .slice(selection.start, end)
+      .map((token, index) => (index ? gaps[selection.start + index - 1] : "") + token);
+    const quoted = `“${isolated(words.join(""))}${end < selection.end ? "…" : ""}”`;
+    const [span] = selectedSpans;
+    if (!span) return `${quoted}: choose a label.`;
+    const name = isolated(this.palette.get(span.label).name);
+    if (span.start === selection.start && span.end === selection.end) return `${quoted} is ${name}.`;
+    return `${quoted} overlaps a name marked ${name}: a label replaces it.`;
+  }
+}
