@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
+from django_htmx.http import HttpResponseClientRefresh
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -21,3 +22,15 @@ def content_security_policy(get_response: View) -> View:
         return response
 
     return add_policy
+
+
+def reload_when_signed_out(get_response: View) -> View:
+    """A part of a page that refreshes itself must not be replaced with the sign-in form."""
+
+    def check(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        if "HX-Request" in request.headers and not request.user.is_authenticated:
+            return HttpResponseClientRefresh()
+        return response
+
+    return check

@@ -19,6 +19,7 @@ class Measurement(models.Model):
     model_labelled = models.BooleanField()
     sentences = models.PositiveIntegerField()
     words = models.PositiveBigIntegerField()
+    seen = models.PositiveIntegerField(default=0)  # trained on before they were held out
     counts = models.JSONField()  # label id: [correct, predicted, gold]
     scored_at = models.DateTimeField(default=timezone.now)
 

@@ -21,14 +21,17 @@ class Job(models.Model):
     subject = models.CharField(max_length=255, blank=True)  # such as a file's name
     arguments = models.JSONField(default=dict)
     lane = models.CharField(max_length=80)  # the jobs of a lane run one at a time, oldest first
-    folds = models.BooleanField(default=False)  # later requests join it while it waits
+    folds = models.BooleanField(default=False)  # later requests join it, until it is claimed
     requested_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
 
     state = models.CharField(max_length=20, choices=State, default=State.QUEUED)
     attempts = models.PositiveSmallIntegerField(default=0)  # also fences off an earlier attempt
+    crashes = models.PositiveSmallIntegerField(default=0)
+    worker = models.CharField(max_length=255, blank=True)
+    cancelling = models.BooleanField(default=False)
     stage = models.CharField(max_length=100, blank=True)
     progress = models.FloatField(default=0)
-    summary = models.TextField(blank=True)
+    summary = models.TextField(blank=True)  # written together with the result
     warnings = models.JSONField(default=list)
     error = models.TextField(blank=True)
 
@@ -59,6 +62,10 @@ class Job(models.Model):
     @property
     def is_open(self) -> bool:
         return self.state in OPEN
+
+    @property
+    def can_be_cancelled(self) -> bool:
+        return self.is_open and self.subject != "" and not (self.summary or self.cancelling)
 
     @property
     def seconds(self) -> float | None:

@@ -72,6 +72,7 @@ class Label(models.Model):
     class State(models.TextChoices):
         ACTIVE = "active"
         PENDING = "pending"  # found by an import that is not published yet
+        REMOVED = "removed"
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="labels")
     name = models.CharField(max_length=100)

@@ -23,6 +23,7 @@ class Migration(migrations.Migration):
                 ('model_labelled', models.BooleanField()),
                 ('sentences', models.PositiveIntegerField()),
                 ('words', models.PositiveBigIntegerField()),
+                ('seen', models.PositiveIntegerField(default=0)),
                 ('counts', models.JSONField()),
                 ('scored_at', models.DateTimeField(default=django.utils.timezone.now)),
             ],

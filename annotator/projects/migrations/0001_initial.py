@@ -89,7 +89,7 @@ class Migration(migrations.Migration):
                 ('colour', models.PositiveSmallIntegerField(default=0)),
                 ('key', models.CharField(blank=True, max_length=1)),
                 ('focus', models.BooleanField(default=False)),
-                ('state', models.CharField(choices=[('active', 'Active'), ('pending', 'Pending')], default='active', max_length=20)),
+                ('state', models.CharField(choices=[('active', 'Active'), ('pending', 'Pending'), ('removed', 'Removed')], default='active', max_length=20)),
                 ('created_at', models.DateTimeField(default=django.utils.timezone.now)),
                 ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='labels', to='projects.project')),
             ],

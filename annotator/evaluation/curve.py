@@ -1,0 +1,91 @@
+"""The learning curve, read from stored measurements."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from annotator.evaluation.models import Measurement
+from annotator.projects.models import Project
+from tagger.scoring.exact import Score
+
+# With this many names, chance alone still moves an F1 of 80 by about 5 points either way.
+ENOUGH_ENTITIES = 200
+
+
+@dataclass(frozen=True)
+class MeasuredOn:
+    split: str
+    sentences: int
+    words: int
+    entities: int
+    model_labelled: bool
+    too_small: bool
+
+
+@dataclass(frozen=True)
+class LabelScore:
+    precision: float
+    recall: float
+    f1: float
+    entities: int
+
+
+@dataclass(frozen=True)
+class Point:
+    """`words`, `sentences` and `entities` count the training data."""
+
+    version: int
+    words: int
+    sentences: int
+    entities: int
+    precision: float
+    recall: float
+    f1: float
+    labels: dict[str, LabelScore]
+    measured_on: MeasuredOn
+    comparable: bool  # measured on the same sentences as the last point, none of them trained on
+    trained_at: datetime
+
+
+def curve_of(project: Project) -> list[Point]:
+    """The milestones and the latest scored version, by words trained on."""
+    stored = Measurement.objects.filter(version__project=project).defer("predictions")
+    measurements = list(stored.select_related("version").order_by("version__number"))
+    if not measurements:
+        return []
+    names = {str(label.pk): label.name for label in project.labels.all()}
+    *earlier, latest = measurements
+    shown = [m for m in earlier if m.version.milestone and m.version.words < latest.version.words]
+    points = [_point(measurement, latest, names) for measurement in [*shown, latest]]
+    return [point for point in points if point.measured_on.entities]
+
+
+def _point(measurement: Measurement, latest: Measurement, names: Mapping[str, str]) -> Point:
+    version, counts = measurement.version, measurement.counts
+    total = _score([sum(row[column] for row in counts.values()) for column in range(3)])
+    return Point(
+        version=version.number,
+        words=version.words,
+        sentences=version.sentences,
+        entities=version.entities,
+        precision=total.precision,
+        recall=total.recall,
+        f1=total.f1,
+        labels={name: _score(counts[pk]) for pk, name in names.items() if pk in counts},
+        measured_on=MeasuredOn(
+            split=measurement.split,
+            sentences=measurement.sentences,
+            words=measurement.words,
+            entities=total.entities,
+            model_labelled=measurement.model_labelled,
+            too_small=total.entities < ENOUGH_ENTITIES,
+        ),
+        comparable=measurement.scored_on == latest.scored_on and not measurement.seen,
+        trained_at=version.created_at,
+    )
+
+
+def _score(counts: Sequence[int]) -> LabelScore:
+    correct, predicted, gold = counts
+    result = Score(correct=correct, predicted=predicted, gold=gold)
+    return LabelScore(result.precision, result.recall, result.f1, gold)

@@ -1,0 +1,91 @@
+"""A project's overview with its learning curve, and its labels with their scores."""
+
+import hashlib
+from collections import Counter
+from typing import Any
+
+from django.db.models import Count, Q, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from annotator.evaluation.curve import curve_of
+from annotator.jobs.kinds import QUEUES
+from annotator.jobs.models import OPEN, Job
+from annotator.jobs.requests import request_job
+from annotator.jobs.running import queues_with_a_worker
+from annotator.pool.documents import has_test_set, live_imports
+from annotator.pool.models import Annotation, Import, Sentence, Split
+from annotator.projects.access import project_for
+from annotator.projects.creation import add_label
+from annotator.projects.forms import errors_shown_on
+from annotator.projects.models import Project, Role
+from annotator.training.forms import NewLabelForm
+from annotator.training.retraining import FIRST_MODEL_AFTER
+from annotator.training.versions import current_version
+
+
+def show_overview(request: HttpRequest, project_id: int) -> HttpResponse:
+    project = project_for(request, project_id)
+    return render(request, "evaluation/overview.html", _progress(project))
+
+
+def show_progress(request: HttpRequest, project_id: int) -> HttpResponse:
+    """The overview's content, for the page to poll; no content while nothing has changed."""
+    context = _progress(project_for(request, project_id))
+    if request.GET.get("shown") == context["state"]:
+        return HttpResponse(status=204)
+    return render(request, "evaluation/progress.html", context)
+
+
+def manage_labels(request: HttpRequest, project_id: int) -> HttpResponse:
+    project = project_for(request, project_id, Role.LEAD)
+    form = NewLabelForm(request.POST or None)
+    if form.is_valid():
+        with errors_shown_on(form):
+            add_label(project, **form.cleaned_data)
+            request_job("retrain", project.pk)
+            return redirect("labels", project.pk)
+    training = Annotation.objects.of(project.pk).filter(sentence__split=Split.POOL)
+    stored = training.values_list("spans", flat=True).iterator()
+    counts = Counter(span[2] for spans in stored for span in spans)
+    latest = next(reversed(curve_of(project)), None)
+    scores = latest.labels if latest else {}
+    rows = [(label, counts[label.pk], scores.get(label.name)) for label in project.labels.all()]
+    return render(request, "evaluation/labels.html", {"form": form, "rows": rows, "latest": latest})
+
+
+def _progress(project: Project) -> dict[str, Any]:
+    sources, points = live_imports(project.pk), curve_of(project)
+    training = Q(sentence__split=Split.POOL)
+    done = Annotation.objects.of(project.pk).aggregate(
+        words=Sum("sentence__length", filter=training, default=0),
+        sentences=Count("pk", filter=training),
+        sample=Count("pk", filter=Q(sentence__split=Split.SAMPLE)),
+    )
+    uploaded = [source for source in sources if source.role != Import.Role.TEST]
+    retrains = project.jobs.filter(kind="retrain").exclude(state__in=OPEN).order_by("id")
+    last_retrain = retrains.last()
+    open_jobs = list(project.jobs.filter(kind="import", state__in=OPEN).order_by("id"))
+    context = {
+        "points": points,
+        "latest": points[-1] if points else None,
+        "mixed": not all(point.comparable for point in points),
+        "chart": [{"words": p.words, "f1": p.f1, "comparable": p.comparable} for p in points],
+        "done": done,
+        "left": sum(source.sentence_count for source in uploaded)
+        - done["sentences"]
+        - done["sample"],
+        "has_text": bool(uploaded),
+        "has_labels": project.labels.exists(),
+        "has_test_set": has_test_set(sources),
+        "sample_size": Sentence.objects.of(project.pk).filter(split=Split.SAMPLE).count(),
+        "version": current_version(project),
+        "first_model_after": FIRST_MODEL_AFTER,
+        "open_jobs": open_jobs,
+        "failure": last_retrain
+        if last_retrain and last_retrain.state == Job.State.FAILED
+        else None,
+        "no_worker": queues_with_a_worker() != set(QUEUES),
+    }
+    state = repr([context, [(job.stage, job.progress) for job in open_jobs]])
+    return context | {"state": hashlib.sha256(state.encode()).hexdigest()[:16]}

@@ -1,0 +1,148 @@
+"""Claiming a job and seeing it through."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+from django.db import IntegrityError, InterfaceError, OperationalError, connection, transaction
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
+from django.utils.module_loading import import_string
+
+from annotator.jobs import recovery
+from annotator.jobs.kinds import KINDS
+from annotator.jobs.models import OPEN, Job, Worker
+from tagger.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+MOST_WARNINGS = 50
+SILENT_AFTER = timedelta(seconds=20)
+
+_active: set["Run"] = set()
+
+
+class Stopped(Exception):
+    """The job was cancelled, or given to another worker."""
+
+
+class Run:
+    """One attempt at a job. Nothing that it publishes counts once the job is no longer its own."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._warnings: list[str] = []
+        self._unlisted = 0
+        self._reported = time.monotonic()
+
+    @property
+    def row(self) -> QuerySet[Job]:
+        return recovery.attempt_at(self.job)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._warnings + ([f"And {self._unlisted:,} more."] if self._unlisted else [])
+
+    def warn(self, message: str) -> None:
+        if len(self._warnings) < MOST_WARNINGS:
+            self._warnings.append(storable(message))
+        else:
+            self._unlisted += 1
+
+    def progress(self, stage: str, done: float) -> None:
+        if time.monotonic() - self._reported >= 0.5:
+            self._reported = time.monotonic()
+            self._update(stage=stage[:1].upper() + stage[1:100], progress=done)
+
+    @contextmanager
+    def publishing(self, summary: str = "") -> Iterator[None]:
+        """A transaction for results. With a summary, the job has succeeded once it commits."""
+        with transaction.atomic():
+            self._update(summary=storable(summary), warnings=self.warnings)
+            yield
+
+    def wait_for(self, other: Job, stage: str, seconds: float) -> None:
+        """Wait for a job on the other queue, if a worker is there to do it."""
+        if KINDS[other.kind].queue not in queues_with_a_worker():
+            return
+        self._update(stage=stage, progress=0)
+        deadline = time.monotonic() + seconds
+        unfinished = Job.objects.filter(pk=other.pk, state__in=OPEN)
+        while time.monotonic() < deadline and unfinished.exists():
+            time.sleep(0.05)
+
+    def _update(self, **fields: object) -> None:
+        if not self.row.filter(cancelling=False).update(heartbeat_at=timezone.now(), **fields):
+            raise Stopped
+
+
+def execute(job_id: int, worker: str) -> None:
+    """Run the job if it is waiting and its turn has come. A repeated message does nothing."""
+    job = claim(job_id, worker)
+    if job is None:
+        return
+    run = Run(job)
+    _active.add(run)
+    try:
+        import_string(KINDS[job.kind].handler)(run)
+    except Stopped:
+        recovery.finish(job, Job.State.CANCELLED)
+    except InputError as error:
+        recovery.finish(job, Job.State.FAILED, storable(str(error)))
+    except (OperationalError, InterfaceError) as error:
+        logger.exception("Job %s lost the database", job_id)
+        connection.close_if_unusable_or_obsolete()
+        recovery.retry(job, f"The database failed: {error}")
+    except Exception as error:
+        logger.exception("Job %s failed", job_id)
+        cause = f"{type(error).__name__}: {error}. The server's log has the details."
+        recovery.finish(job, Job.State.FAILED, storable(cause))
+    else:
+        recovery.finish(job, Job.State.DONE)
+    finally:
+        _active.discard(run)
+
+
+def claim(job_id: int, worker: str) -> Job | None:
+    job = Job.objects.filter(pk=job_id, state=Job.State.QUEUED).first()
+    if job is None:
+        return None
+    now = timezone.now()
+    ahead = Job.objects.filter(lane=OuterRef("lane"), state__in=OPEN, pk__lt=OuterRef("pk"))
+    waiting = Job.objects.filter(pk=job_id, state=Job.State.QUEUED, attempts=job.attempts)
+    try:
+        with transaction.atomic():
+            claimed = waiting.filter(~Exists(ahead)).update(
+                state=Job.State.RUNNING,
+                attempts=job.attempts + 1,
+                folds=False,
+                worker=worker,
+                started_at=now,
+                heartbeat_at=now,
+            )
+            return Job.objects.get(pk=job_id) if claimed else None
+    except IntegrityError:  # its lane is busy
+        return None
+
+
+def heartbeat(worker: str, queues: list[str]) -> None:
+    now = timezone.now()
+    with transaction.atomic():
+        Worker.objects.update_or_create(name=worker, defaults={"queues": queues, "seen_at": now})
+        for run in list(_active):
+            run.row.update(heartbeat_at=now)
+
+
+def live_workers() -> QuerySet[Worker]:
+    return Worker.objects.filter(seen_at__gt=timezone.now() - SILENT_AFTER).order_by("name")
+
+
+def queues_with_a_worker() -> set[str]:
+    return {queue for worker in live_workers() for queue in worker.queues}
+
+
+def storable(message: str) -> str:
+    """Messages quote users' files, which may hold what a database refuses."""
+    return message[:2000].replace("\0", "\\0").encode(errors="backslashreplace").decode()

@@ -1,0 +1,111 @@
+"""Stored text as the library's documents."""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import groupby, islice
+from operator import itemgetter
+from typing import TypeVar
+
+from django.db.models import F, Q
+from django.db.models.functions import Coalesce
+
+from annotator.pool.models import (
+    AnnotationQuerySet,
+    Document,
+    Import,
+    LabelSpan,
+    Sentence,
+    SentenceQuerySet,
+    Split,
+)
+from annotator.projects.models import Label
+from tagger import corpus
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Text:
+    """Documents, and the id of each of their sentences in order."""
+
+    documents: list[corpus.Document]
+    sentence_ids: list[int]
+
+
+@dataclass(frozen=True)
+class Labelled:
+    sentence_id: int
+    length: int
+    fingerprint: int
+    spans: list[LabelSpan]
+    at: datetime
+    unknown: frozenset[int]  # ids of the labels that did not exist yet
+
+
+def batches(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+    iterator = iter(items)
+    while batch := list(islice(iterator, size)):
+        yield batch
+
+
+def live_imports(project_id: int) -> list[Import]:
+    return list(Import.objects.filter(project_id=project_id, state=Import.State.LIVE))
+
+
+def has_test_set(sources: Iterable[Import]) -> bool:
+    return any(source.role == Import.Role.TEST for source in sources)
+
+
+def training_text(sources: Collection[Import]) -> Text:
+    """All that may be clustered or trained on: no held-out sentence, and no copy of one."""
+    sentences = Sentence.objects.filter(source__in=sources)
+    if has_test_set(sources):  # it replaces the sample
+        barred = sentences.filter(split=Split.TEST)
+    else:
+        # A sample sentence with a labelled copy in training is never served, so it bars nothing.
+        trained = sentences.filter(split=Split.POOL, annotation__isnull=False).values("fingerprint")
+        scorable = Q(annotation__isnull=False) | ~Q(fingerprint__in=trained)
+        barred = sentences.filter(scorable, split=Split.SAMPLE)
+        sentences = sentences.filter(split=Split.POOL)
+    return load_text(sentences.exclude(fingerprint__in=barred.values("fingerprint")))
+
+
+def load_text(sentences: SentenceQuerySet) -> Text:
+    rows = sentences.order_by("id").values_list("document_id", "id", "start", "offsets", "columns")
+    grouped = ((key, list(group)) for key, group in groupby(rows.iterator(), itemgetter(0)))
+    loaded = Text([], [])
+    for batch in batches(grouped, 500):
+        stored = Document.objects.filter(pk__in=[key for key, _ in batch])
+        texts = dict(stored.values_list("id", "text"))
+        for key, group in batch:
+            parts = [library_sentence(texts[key], *row[2:]) for row in group]
+            loaded.documents.append(corpus.Document(texts[key], parts))
+            loaded.sentence_ids.extend(row[1] for row in group)
+    return loaded
+
+
+def library_sentence(
+    text: str, shift: int, offsets: list[list[int]], columns: dict[str, list[str]]
+) -> corpus.Sentence:
+    """The sentence whose `offsets` count from `shift` in `text`."""
+    placed = [(shift + start, shift + end) for start, end in offsets]
+    return corpus.Sentence([text[start:end] for start, end in placed], placed, None, columns)
+
+
+def load_labelled(annotations: AnnotationQuerySet, labels: Collection[Label]) -> list[Labelled]:
+    """Spans of other labels than `labels` are left out."""
+    ids = {label.pk for label in labels}
+    rows = annotations.annotate(at=Coalesce("answered_at", F("sentence__source__published_at")))
+    fields = rows.values_list("pk", "sentence__length", "sentence__fingerprint", "spans", "at")
+    return [
+        Labelled(
+            pk,
+            length,
+            fingerprint,
+            [LabelSpan(*span) for span in spans if span[2] in ids],
+            at,
+            frozenset(label.pk for label in labels if label.created_at > at),
+        )
+        for pk, length, fingerprint, spans, at in fields.order_by("pk")
+    ]

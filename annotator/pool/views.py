@@ -1,0 +1,84 @@
+"""The data page: uploads in, annotations out."""
+
+from collections.abc import Collection
+from typing import Any
+
+from django.contrib import messages
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from annotator.jobs.models import OPEN, Job
+from annotator.jobs.requests import request_job
+from annotator.pool import exporting
+from annotator.pool.forms import ImportForm
+from annotator.pool.importing import start_import
+from annotator.pool.models import Import
+from annotator.pool.sample_project import create_sample_project
+from annotator.projects.access import project_for, user_of
+from annotator.projects.models import Project, Role
+from tagger.errors import InputError
+
+
+@require_POST
+def start_sample(request: HttpRequest) -> HttpResponse:
+    return redirect("overview", create_sample_project(user_of(request)).pk)
+
+
+def upload_data(request: HttpRequest, project_id: int) -> HttpResponse:
+    project = project_for(request, project_id, Role.LEAD)
+    form = ImportForm(request.POST or None, request.FILES or None)
+    if form.is_valid():
+        upload = form.cleaned_data.pop("file")
+        start_import(project, user_of(request), upload, **form.cleaned_data)
+        return redirect("data", project.pk)
+    context = {
+        "form": form,
+        **jobs_to_show(project, ["import", "undo-import"]),
+        "imports": project.imports.filter(state=Import.State.LIVE).order_by("-id"),
+        "splits": [
+            (split, title, exporting.labelled_sentences(project, split).count())
+            for split, title in exporting.SPLITS.items()
+        ],
+        "has_model": project.versions.exists(),
+    }
+    return render(request, "pool/data.html", context)
+
+
+def jobs_to_show(project: Project, kinds: Collection[str]) -> dict[str, Any]:
+    """The open jobs, and the failures since an upload last went well."""
+    jobs = project.jobs.filter(kind__in=kinds).order_by("id")
+    failed = jobs.filter(state=Job.State.FAILED)
+    if good := jobs.filter(state=Job.State.DONE).last():
+        failed = failed.filter(finished_at__gt=good.created_at)
+    return {"open_jobs": list(jobs.filter(state__in=OPEN)), "failed_jobs": failed.reverse()[:3]}
+
+
+def download_upload(request: HttpRequest, project_id: int, import_id: int) -> FileResponse:
+    source = _import_for(request, project_id, import_id)
+    return FileResponse(source.file.open("rb"), as_attachment=True, filename=source.name)
+
+
+def undo_import(request: HttpRequest, project_id: int, import_id: int) -> HttpResponse:
+    source = _import_for(request, project_id, import_id)
+    if request.method == "POST":
+        user = user_of(request)
+        request_job("undo-import", project_id, by=user, subject=source.name, source=source.pk)
+        return redirect("data", project_id)
+    answered = source.sentences.filter(annotation__author__isnull=False).count()
+    return render(request, "pool/undo.html", {"source": source, "answered": answered})
+
+
+def export_annotations(request: HttpRequest, project_id: int) -> HttpResponseBase:
+    project = project_for(request, project_id, Role.LEAD)
+    format, split = request.GET.get("format", "jsonl"), request.GET.get("split", "labelled")
+    try:
+        return exporting.export_response(project, format, split)
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect("data", project.pk)
+
+
+def _import_for(request: HttpRequest, project_id: int, import_id: int) -> Import:
+    project = project_for(request, project_id, Role.LEAD)
+    return get_object_or_404(project.imports, pk=import_id, state=Import.State.LIVE)

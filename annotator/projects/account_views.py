@@ -1,0 +1,81 @@
+"""Signing up the first admin, managing accounts, and a person's own password and tokens."""
+
+from django.contrib import messages
+from django.contrib.auth import login, update_session_auth_hash
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import PasswordChangeForm
+from django.contrib.auth.views import LoginView
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from annotator.projects import accounts
+from annotator.projects.access import admin_of, user_of
+from annotator.projects.forms import AccountForm, FirstAdminForm, TokenForm
+from annotator.projects.models import User
+
+
+@login_not_required
+def sign_in(request: HttpRequest) -> HttpResponseBase:
+    context = {"needs_admin": not accounts.admin_exists()}
+    return LoginView.as_view(template_name="projects/login.html", extra_context=context)(request)
+
+
+@login_not_required
+def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
+    form = FirstAdminForm(request.POST or None)
+    with transaction.atomic():
+        if not accounts.opens_setup(token):
+            return render(request, "projects/setup_expired.html", status=404)
+        if not form.is_valid():
+            return render(request, "projects/setup.html", {"form": form})
+        form.instance.is_superuser = form.instance.is_staff = True
+        admin = form.save()
+    login(request, admin)
+    return redirect("home")
+
+
+def manage_accounts(request: HttpRequest) -> HttpResponse:
+    admin_of(request)
+    form = AccountForm(request.POST or None)
+    if form.is_valid():
+        messages.success(request, f"Created {form.save()}. Add them to a project under Members.")
+        return redirect("accounts")
+    context = {"form": form, "accounts": User.objects.order_by("username")}
+    return render(request, "projects/accounts.html", context)
+
+
+@require_POST
+def switch_account(request: HttpRequest, user_id: int) -> HttpResponse:
+    others = User.objects.exclude(pk=admin_of(request).pk)
+    account = get_object_or_404(others, pk=user_id)
+    account.is_active = "activate" in request.POST
+    account.save(update_fields=["is_active"])
+    return redirect("accounts")
+
+
+def change_password(request: HttpRequest) -> HttpResponse:
+    form = PasswordChangeForm(user_of(request), request.POST or None)
+    if form.is_valid():
+        update_session_auth_hash(request, form.save())
+        messages.success(request, "Your password is changed.")
+        return redirect("home")
+    return render(request, "projects/password.html", {"form": form})
+
+
+@never_cache
+def manage_tokens(request: HttpRequest) -> HttpResponse:
+    user, form, new_token = user_of(request), TokenForm(request.POST or None), None
+    if form.is_valid():
+        new_token, form = accounts.create_token(user, form.cleaned_data["name"]), TokenForm()
+    context = {"form": form, "tokens": user.tokens.order_by("-id"), "new_token": new_token}
+    return render(request, "projects/tokens.html", context)
+
+
+@require_POST
+def revoke_token(request: HttpRequest, token_id: int) -> HttpResponse:
+    get_object_or_404(user_of(request).tokens, pk=token_id).delete()
+    messages.success(request, "The token is revoked.")
+    return redirect("tokens")

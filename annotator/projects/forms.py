@@ -1,0 +1,72 @@
+"""Forms for accounts, projects and members."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.contrib.auth.forms import UserCreationForm
+
+from annotator.projects.models import Role, User
+from tagger.errors import InputError
+
+
+@contextmanager
+def errors_shown_on(form: forms.BaseForm) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        form.add_error(None, str(error))
+
+
+class FirstAdminForm(UserCreationForm):
+    class Meta:
+        model = User
+        fields: tuple[str, ...] = ("username",)
+        help_texts = {"username": "Letters, digits and @ . + - _"}
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["password1"].help_text = "At least 8 characters, and not a common one."
+        self.fields["password2"].help_text = ""
+
+
+class AccountForm(FirstAdminForm):
+    is_superuser = forms.BooleanField(
+        label="Admin", required=False, help_text="Manages accounts, and leads every project."
+    )
+
+    class Meta(FirstAdminForm.Meta):
+        fields = ("username", "is_superuser")
+
+    field_order = ["username", "password1", "password2"]
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(max_length=100, help_text="What will use it, such as “nightly export”.")
+
+
+class ProjectForm(forms.Form):
+    name = forms.CharField(max_length=100, widget=forms.TextInput({"autofocus": True}))
+    language = forms.CharField(
+        initial="en", help_text="Any language code, such as en, de, es, ar or zh."
+    )
+    labels = forms.CharField(
+        initial="PER, ORG, LOC",
+        required=False,
+        help_text="The kinds of name to find, with commas between them. You can add more later.",
+    )
+
+    def clean_labels(self) -> list[str]:
+        return [name for name in self.cleaned_data["labels"].split(",") if name.strip()]
+
+
+class MemberForm(forms.Form):
+    username = forms.CharField(max_length=150)
+    role = forms.ChoiceField(choices=Role.choices)
+
+    def clean_username(self) -> User:
+        name = self.cleaned_data["username"]
+        if user := User.objects.filter(username=name, is_active=True).first():
+            return user
+        raise forms.ValidationError(f"There is no account named “{name}”. An admin can create it.")

@@ -1,0 +1,26 @@
+from django import template
+from django.urls import reverse
+from django.utils.html import format_html
+
+from annotator.projects.models import Label
+
+COLOURS = 12  # in static/css/theme.css
+
+register = template.Library()
+
+
+@register.simple_tag(takes_context=True)
+def tab(context: template.Context, route: str, title: str, *subpages: str) -> str:
+    """A link to one of the project's pages, marked on that page and on those under it."""
+    request = context["request"]
+    url = reverse(route, args=[request.project.pk])
+    if request.resolver_match.url_name in (route, *subpages):
+        return format_html('<a href="{}" aria-current="page">{}</a>', url, title)
+    return format_html('<a href="{}">{}</a>', url, title)
+
+
+@register.simple_tag
+def chip(label: Label) -> str:
+    return format_html(
+        '<span class="label-chip colour-{}">{}</span>', label.colour % COLOURS, label.name
+    )

@@ -1,0 +1,84 @@
+"""Which trained models are stored, and for how long.
+
+A version is a milestone when it has a tenth more words than the last one. Milestones stay on the
+curve for ever; other versions go once they are not among the latest few. Files are kept for the
+latest few, and for a milestone at each doubling of the words.
+"""
+
+import tempfile
+
+from django.core.files import File
+from django.db import transaction
+from django.http import FileResponse, Http404
+
+from annotator.jobs.models import Job
+from annotator.jobs.requests import request_job
+from annotator.jobs.running import Run
+from annotator.pool.exporting import file_stem
+from annotator.pool.storage import delete_after_commit
+from annotator.projects.models import Project
+from annotator.training.models import ModelVersion
+from tagger.model import Tagger
+
+MILESTONE_GROWTH = 1.1
+LATEST_KEPT = 3
+
+
+def current_version(project: Project) -> ModelVersion | None:
+    return project.versions.order_by("number").last()
+
+
+def model_response(project: Project) -> FileResponse:
+    version = current_version(project)
+    if version is None:
+        raise Http404("There is no model yet. Label a few sentences, or import training data.")
+    name = f"{file_stem(project)}-v{version.number}.model"
+    return FileResponse(version.file.open("rb"), as_attachment=True, filename=name)
+
+
+def publish(run: Run, version: ModelVersion, tagger: Tagger, may_skip: bool) -> Job | None:
+    """Store the model unless it is the current one, and ask for its score.
+
+    With `may_skip`, because a newer one is on its way, only a milestone is stored.
+    """
+    project, current = version.project, current_version(version.project)
+    milestones = project.versions.filter(milestone=True)
+    last = milestones.order_by("number").last()
+    version.milestone = not last or not last.words < version.words < MILESTONE_GROWTH * last.words
+    summary = f"Trained on {version.words:,} words"
+    if may_skip and not version.milestone:
+        with run.publishing(summary):
+            return None
+    if current and current.digest == version.digest:
+        with run.publishing(f"Version {current.number} is up to date"):
+            return request_job("score", project.pk)
+
+    version.number = current.number + 1 if current else 1
+    with tempfile.TemporaryFile() as file:
+        tagger.save(file)
+        version.file.save("model", File(file), save=False)
+    try:
+        with run.publishing(f"{summary}: version {version.number}"):
+            # A correction or an undone import: those points are of data that is no more.
+            milestones.filter(words__gte=version.words).update(milestone=False)
+            version.save()
+            return request_job("score", project.pk)
+    except BaseException:
+        version.file.delete(save=False)
+        raise
+
+
+def prune(project: Project, newest: int) -> None:
+    """Call once the versions up to the number `newest` have been scored."""
+    with transaction.atomic():
+        older = project.versions.filter(number__lte=newest).order_by("-number")[LATEST_KEPT:]
+        kept_words = 0
+        for version in reversed(list(older)):
+            if version.milestone and version.file and version.words >= 2 * kept_words:
+                kept_words = version.words
+            elif not version.milestone:
+                delete_after_commit(version.file)
+                version.delete()
+            elif version.file:
+                delete_after_commit(version.file)
+                ModelVersion.objects.filter(pk=version.pk).update(file="")

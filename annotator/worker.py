@@ -1,0 +1,62 @@
+"""What a Celery worker does: run jobs, keep their rows fresh, and warm up when it starts."""
+
+import logging
+import threading
+import time
+import warnings
+from typing import Any
+
+from celery import Task, signals
+from django.db import close_old_connections, connection
+
+from annotator.celery import TASK, app
+from annotator.jobs.kinds import BULK, LIVE
+
+logger = logging.getLogger(__name__)
+
+BEAT_SECONDS = 3
+
+# Celery's warning is about pickled messages, which this worker refuses.
+warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
+
+# This module is imported before Django has loaded its models, hence the imports in functions.
+
+
+@app.task(name=TASK, bind=True)
+def run_job(task: Task, job_id: int) -> None:
+    from annotator.jobs.running import execute
+
+    execute(job_id, task.request.hostname)
+
+
+@signals.worker_ready.connect
+def start_threads(sender: Any, **ignored: Any) -> None:
+    queues = sorted(app.amqp.queues.consume_from)
+    threading.Thread(target=_keep_house, args=[sender.hostname, queues], daemon=True).start()
+    threading.Thread(target=_warm_up, args=[queues], daemon=True).start()
+
+
+def _keep_house(name: str, queues: list[str]) -> None:
+    from annotator.jobs import recovery, running
+
+    while True:
+        try:
+            close_old_connections()
+            running.heartbeat(name, queues)
+            recovery.recover(queues)
+        except Exception:
+            logger.exception("The worker's heartbeat failed")
+        time.sleep(BEAT_SECONDS)
+
+
+def _warm_up(queues: list[str]) -> None:
+    from annotator.training.retraining import resume_latest_project
+    from tagger.active import learner
+    from tagger.lexicon import brown
+
+    if LIVE in queues:
+        learner.warm_up()
+        resume_latest_project()
+        connection.close()
+    if BULK in queues:
+        brown.warm_up()
