@@ -60,31 +60,29 @@ def looks_like_columns(head: list[str]) -> bool:
         return True  # CoNLL-U
     tags = [row[layout.tag] for row in fitting]
     tagged = sum(tag == UNKNOWN or parse_tag(tag, layout.bare) is not None for tag in tags)
-    # A line of prose may end in "O" or "e-mail", and a few lines prove little.
-    sure = sum(tag in ("O", UNKNOWN) or (tag[:1].isupper() and has_prefix(tag)) for tag in tags)
     tabbed = any("\t" in line for line in head)
+    # A line of prose may end in "O" or "U-boat", and a single line proves little.
+    sure = tabbed or any(tag in ("O", "o", UNKNOWN) or tag.isupper() for tag in tags)
     enough = len(rows) > 1 or tabbed or tags[0].startswith("B-")
-    return enough and 2 * tagged > len(rows) and (sure > 0 or "o" in tags)
+    return sure and enough and 2 * tagged > len(rows)
 
 
 def layout_of(head: list[str]) -> Layout:
     rows = _sample(head)
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 2
     if width == 1:
-        tagged = sum(len(row) == 2 and _is_tag(row[1]) for row in rows)
-        return Layout(2, 0, 1) if tagged else Layout(1)
+        has_tags = any(len(row) == 2 and _is_tag(row[1]) for row in rows)
+        return Layout(2, 0, 1) if has_tags else Layout(1)
     columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
     if not columns:
         return Layout(2, 0, 1)
     word = 1 if width > 2 and _counts_tokens(columns[0]) else 0
-    tagged_columns = [
-        i for i in range(width) if 2 * sum(map(_is_tag, columns[i])) > len(columns[i])
-    ]
+    tagged = [i for i, column in enumerate(columns) if _are_tags(column)]
     tag = width - 1
-    if tagged_columns and tag not in tagged_columns and not _are_bare(columns[tag]):
-        tag = tagged_columns[-1]
-    elif word == 1 and width == 4 and tagged_columns == [2, 3]:
+    if word == 1 and width == 4 and tagged == [2, 3]:
         tag = 2  # GermEval: the outer names, then the nested ones
+    elif tagged and UNKNOWN not in columns[tag] and not _are_bare(columns[tag]):
+        tag = tagged[-1]
     if tag == word:
         word += 1
     return Layout(width, word, tag, _are_bare(columns[tag]))
@@ -98,6 +96,10 @@ def _sample(head: list[str]) -> list[list[str]]:
 
 def _is_tag(field: str) -> bool:
     return field == UNKNOWN or parse_tag(field) is not None
+
+
+def _are_tags(column: tuple[str, ...]) -> bool:
+    return 2 * sum(parse_tag(field) is not None for field in column) > len(column)
 
 
 def _are_bare(tags: tuple[str, ...]) -> bool:

@@ -13,6 +13,7 @@ _ANNOTATED = {
     "MUC SGML": re.compile(r".*<(?:b_)?(?:enamex|timex|numex)\s", re.IGNORECASE),
 }
 _MARKUP = re.compile(r"\s*(?:<\?xml|<!doctype|<html|<doc\b|\{\\rtf)", re.IGNORECASE)
+_TAGGED_ROW = re.compile(r'[,;|\t]"?(?:O|[BI]-[\w-]+)"?[,;\s]*$')
 _LABEL_KEYS = frozenset(["ner", "ner_tags", "annotations", "completions", "entities", "ents"])
 _START_KEYS = frozenset(["start", "start_offset", "startOffset", "begin", "offset", "offsets"])
 
@@ -29,10 +30,22 @@ def check_plain_text(head: list[str], name: str, suffix: str, troubles: Tally) -
                     number,
                 )
     filled = [line for line in head if line.strip()]
+    if 2 * sum(bool(_TAGGED_ROW.search(line[-80:])) for line in filled) > len(filled):
+        raise InputError(
+            "this looks like a table of tokens and tags; "
+            "save it with tabs between the columns and no quotes",
+            name,
+        )
     if filled and _MARKUP.match(filled[0]):
         troubles.note("read as plain text, markup included")
-    elif suffix in (".csv", ".tsv") or 2 * sum("\t" in row.strip() for row in filled) > len(filled):
+    elif suffix in (".csv", ".tsv") or _is_table(filled):
         troubles.note("this looks like a table, but was read as plain text, every column included")
+
+
+def _is_table(lines: list[str]) -> bool:
+    widths = {len(line.split()) for line in lines}
+    in_columns = len(lines) >= 30 and widths in ({2}, {3}, {4})
+    return in_columns or 2 * sum("\t" in line.strip() for line in lines) > len(lines)
 
 
 def check_json_row(row: dict[str, Any]) -> None:

@@ -48,8 +48,8 @@ def document_of(row: dict[str, Any], source: Input, line: int) -> Document:
         given = _fitted(given, origins, token_spans)
     else:
         whole = [(span.start, span.end) for span in token_spans]
-        found = sentence_starts(text, offsets, source.language, whole)
-        given = [_GivenSentence(first, is_labelled, {}) for first in found]
+        firsts = sentence_starts(text, offsets, source.language, whole)
+        given = [_GivenSentence(first, is_labelled, {}) for first in firsts]
 
     starts = [entry.first for entry in given]
     sentences = sentences_at(starts, [text[start:end] for start, end in offsets], offsets)

@@ -46,6 +46,6 @@ def _is_narrow(head: bytes) -> bool:
 
 def is_mostly_utf8(sample: bytes) -> bool:
     """True for UTF-8, damaged or not. Legacy text forms far fewer valid sequences than faults."""
-    text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(sample)
+    text = sample.decode("utf-8", "surrogateescape")
     faults = len(re.findall("[\udc80-\udcff]", text))
     return len(text) - len(text.encode("ascii", "ignore")) - faults >= faults

@@ -44,6 +44,7 @@ _KINDS = [
     rf"(?:{_ABBREVIATIONS}|Ph\.D)\.(?!\.){_END}",
     r"[\p{Lu}--I]\.(?=\s\p{Lu}|\p{Lu}\p{Ll})",  # an initial
     rf"[A-Za-z]{{2,6}}(?=(?i:n['’]t){_END})",
+    rf"(?i:n['’]t){_END}",
     rf"(?<=[\p{{L}}\p{{N}}\p{{M}}.]){_CLITIC}",
     # French and Italian elision, but for names such as D'Angelo and N'Diaye.
     rf"(?![DMNT]['’]\p{{Lu}}\p{{Ll}}){_ELIDED}(?!{_END})(?=[\p{{Lu}}\daeiouyhàâèéêëìîïòôùûœ])",
