@@ -80,13 +80,12 @@ def test_the_tree_is_that_of_brute_force_merging(seed):
         paths = {word: a[:-1] if path in (a, b) else path for word, path in paths.items()}
 
 
-def test_planted_kinds_of_word_are_kept_apart():
+def test_planted_classes_are_found():
     rng = random.Random(0)
-    text = [[f"{kind}{rng.randrange(8)}" for kind in "dnvp"] for _ in range(300)]
-    # Exchange finds a local optimum: each kind needs a word among those that start a class.
-    clusters = build_clusters(text, classes=12)
+    text = [[f"{kind}{rng.randrange(8)}" for kind in "dnvp" * 3] for _ in range(300)]
+    clusters = build_clusters(text, classes=4)
     kinds = {(word[0], path) for word, path in zip(clusters.words, clusters.paths, strict=True)}
-    assert len(kinds) == len(set(clusters.paths)) == 12
+    assert len(kinds) == len(set(clusters.paths)) == 4
 
 
 def test_the_length_of_kernel_calls_changes_nothing(monkeypatch):
