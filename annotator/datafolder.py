@@ -3,6 +3,7 @@
 import os
 import secrets
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
@@ -23,7 +24,10 @@ def open_data_folder() -> tuple[Path, str]:
 
 def _secret_key(path: Path) -> str:
     if not path.exists():
-        path.parent.chmod(0o700)  # the user may have made the folder, open to all
+        # An empty folder was made for Forenoon. One with other things in it is not ours to close.
+        if not any(path.parent.iterdir()):
+            with suppress(PermissionError):
+                path.parent.chmod(0o700)
         with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as draft:
             draft.write(secrets.token_urlsafe(48))
         Path(draft.name).replace(path)

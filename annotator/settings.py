@@ -104,6 +104,7 @@ TEMPLATES = [
         },
     }
 ]
+FORM_RENDERER = "annotator.projects.forms.Renderer"
 
 _plotly = find_spec("plotly")
 assert _plotly is not None
@@ -129,5 +130,9 @@ LOGGING = {
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "django.request": {"level": "ERROR"},
+        "django.security.DisallowedHost": {"level": "CRITICAL"},  # 400.html tells the visitor
+        "waitress.queue": {"level": "ERROR"},
+    },
 }

@@ -1,7 +1,7 @@
 """Every route. All need a signed-in user but the set-up link, signing in, and the API's."""
 
 from django.contrib.auth.views import LogoutView
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from annotator.api.root import api_urls
 from annotator.evaluation import views as evaluation
@@ -12,7 +12,7 @@ from annotator.projects import account_views as accounts
 from annotator.projects import views as projects
 from annotator.training import views as training
 
-in_project = [
+in_project: list[URLPattern | URLResolver] = [
     path("", evaluation.show_overview, name="overview"),
     path("curve/", evaluation.show_progress, name="progress"),
     path("labels/", evaluation.manage_labels, name="labels"),

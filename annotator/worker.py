@@ -1,5 +1,6 @@
 """What a Celery worker does: run jobs, keep their rows fresh, and warm up when it starts."""
 
+import gc
 import logging
 import threading
 import time
@@ -8,9 +9,10 @@ from typing import Any
 
 from celery import Task, signals
 from django.db import close_old_connections, connection
+from django.utils.module_loading import import_string
 
 from annotator.celery import TASK, app
-from annotator.jobs.kinds import BULK, LIVE
+from annotator.jobs.kinds import BULK, KINDS, LIVE
 
 logger = logging.getLogger(__name__)
 
@@ -31,6 +33,8 @@ def run_job(task: Task, job_id: int) -> None:
 
 @signals.worker_ready.connect
 def start_threads(sender: Any, **ignored: Any) -> None:
+    for kind in KINDS.values():  # here, before threads could race to import the same module
+        import_string(kind.handler)
     queues = sorted(app.amqp.queues.consume_from)
     threading.Thread(target=_keep_house, args=[sender.hostname, queues], daemon=True).start()
     threading.Thread(target=_warm_up, args=[queues], daemon=True).start()
@@ -60,3 +64,4 @@ def _warm_up(queues: list[str]) -> None:
         connection.close()
     if BULK in queues:
         brown.warm_up()
+    gc.freeze()  # or each full collection walks the compiler's objects, and pauses a job

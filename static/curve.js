@@ -18,7 +18,7 @@ function loadPlotly() {
 async function draw() {
   if (!document.getElementById("curve")) return;
   await loadPlotly();
-  const points = JSON.parse(document.getElementById("curve-points").textContent);
+  const points = JSON.parse(document.getElementById("curve-points").dataset.points);
   const style = getComputedStyle(document.documentElement);
   const [accent, line, muted, text, surface, family] = [
     "accent", "line", "muted", "text", "surface", "sans",
@@ -33,7 +33,8 @@ async function draw() {
     cliponaxis: false,
     hovertemplate: "F1 %{y:.1f} at %{x:,} words<extra></extra>",
   };
-  const axis = { gridcolor: line, zeroline: false, fixedrange: true, automargin: true };
+  const lowest = Math.max(0, 10 * Math.floor(Math.min(...curve.y) / 10 - 0.5));
+  const axis = { gridcolor: line, zeroline: false, fixedrange: true, automargin: true, ticklabelstandoff: 8 };
   const layout = {
     height: 340,
     margin: { t: 12, r: 12, b: 48, l: 48 },
@@ -42,7 +43,7 @@ async function draw() {
     plot_bgcolor: surface,
     hoverlabel: { bgcolor: surface, bordercolor: line, font: { family, color: text } },
     xaxis: { ...axis, title: { text: "Words labelled" }, rangemode: "tozero", tickformat: ",", showgrid: false },
-    yaxis: { ...axis, title: { text: "Held-out F1" }, range: [0, 100] },
+    yaxis: { ...axis, title: { text: "Held-out F1" }, range: [lowest, 100] },
   };
   await Plotly.react("curve", [curve], layout, { responsive: true, displayModeBar: false });
 }

@@ -60,8 +60,8 @@ class JobOut(Schema):
 
 
 class NextIn(Schema):
-    count: int = Field(1, ge=1, le=1000)
-    resume: bool = Field(False, description="Return the caller's unanswered leases first.")
+    count: int = Field(default=1, ge=1, le=1000)
+    resume: bool = Field(default=False, description="Return the caller's unanswered leases first.")
 
 
 class SentenceOut(Schema):

@@ -1,6 +1,7 @@
 """A project's overview with its learning curve, and its labels with their scores."""
 
 import hashlib
+import json
 from collections import Counter
 from typing import Any
 
@@ -70,7 +71,9 @@ def _progress(project: Project) -> dict[str, Any]:
         "points": points,
         "latest": points[-1] if points else None,
         "mixed": not all(point.comparable for point in points),
-        "chart": [{"words": p.words, "f1": p.f1, "comparable": p.comparable} for p in points],
+        "chart": json.dumps(
+            [{"words": p.words, "f1": p.f1, "comparable": p.comparable} for p in points]
+        ),
         "done": done,
         "left": sum(source.sentence_count for source in uploaded)
         - done["sentences"]

@@ -26,7 +26,13 @@ KINDS = {
         "pool",
         clean_up="annotator.pool.importing.discard_import",
     ),
-    "undo-import": Kind("Undo import", "annotator.pool.importing.undo_import", BULK, "pool"),
+    "undo-import": Kind(
+        "Undo import",
+        "annotator.pool.importing.undo_import",
+        BULK,
+        "pool",
+        clean_up="annotator.pool.importing.discard_undo",
+    ),
     "resource": Kind(
         "Add resource",
         "annotator.pool.resources.prepare_resource",

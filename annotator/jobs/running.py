@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
+from django.conf import settings
 from django.db import IntegrityError, InterfaceError, OperationalError, connection, transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
@@ -64,14 +65,15 @@ class Run:
             yield
 
     def wait_for(self, other: Job, stage: str, seconds: float) -> None:
-        """Wait for a job on the other queue, if a worker is there to do it."""
-        if KINDS[other.kind].queue not in queues_with_a_worker():
-            return
+        """Wait for a job of the other queue, while its worker is alive or may be starting."""
         self._update(stage=stage, progress=0)
-        deadline = time.monotonic() + seconds
+        started = time.monotonic()
         unfinished = Job.objects.filter(pk=other.pk, state__in=OPEN)
-        while time.monotonic() < deadline and unfinished.exists():
-            time.sleep(0.05)
+        while settings.REDIS_URL and unfinished.exists():
+            staffed = KINDS[other.kind].queue in queues_with_a_worker()
+            if time.monotonic() - started > (seconds if staffed else SILENT_AFTER.total_seconds()):
+                return
+            time.sleep(0.1)
 
     def _update(self, **fields: object) -> None:
         if not self.row.filter(cancelling=False).update(heartbeat_at=timezone.now(), **fields):

@@ -104,4 +104,4 @@ def _excerpt(
     }
     if document.source.model_labelled and any(row.annotation.author_id is None for row in run):
         origin["model_labelled"] = True
-    return corpus.Document(text, sentences, json.loads(document.meta) | {"forenoon": origin})
+    return corpus.Document(text, sentences, json.loads(document.meta) | {"forenoon_origin": origin})

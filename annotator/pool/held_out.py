@@ -49,7 +49,7 @@ def draw_sample(source: Import, sources: Collection[Import], seed: int) -> None:
         Sentence.objects.filter(pk__in=batch, annotation=None).update(split=Split.SAMPLE)
 
 
-def dissolve_sample(project_id: int) -> int:
+def dissolve_sample(project_id: int) -> None:
     """Return the sample to the pool, where its answers become training data."""
     sample = Sentence.objects.filter(project_id=project_id, split=Split.SAMPLE)
-    return sample.update(split=Split.POOL)
+    sample.update(split=Split.POOL)

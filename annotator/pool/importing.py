@@ -116,6 +116,11 @@ def undo_import(run: Run) -> None:
         _replace_clusterings(project, clusterings)
 
 
+def discard_undo(job: Job) -> None:
+    if has_test_set(live_imports(job.project_id)):
+        held_out.dissolve_sample(job.project_id)
+
+
 def _store(run: Run, source: Import) -> Writer:
     writer = Writer(run, source)
     size = max(source.file.size, 1)

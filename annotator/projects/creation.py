@@ -10,7 +10,7 @@ from annotator.projects.models import Label, Membership, Project, Role, User
 from tagger.errors import InputError
 
 MOST_LABELS = 200
-KEYS = "123456789"
+KEYS = "1234567890qwertuioahjklcvm"  # those that no command of the labelling page uses
 
 
 def create_project(user: User, name: str, language: str, labels: Sequence[str]) -> Project:

@@ -6,9 +6,22 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.forms import UserCreationForm
+from django.forms.renderers import DjangoTemplates
 
 from annotator.projects.models import Role, User
 from tagger.errors import InputError
+
+
+class PlainLabel(forms.BoundField):
+    def __init__(self, form: forms.BaseForm, field: forms.Field, name: str) -> None:
+        super().__init__(form, field, name)
+        field.label_suffix = ""
+
+
+class Renderer(DjangoTemplates):
+    """Labels without Django's colon."""
+
+    bound_field_class = PlainLabel
 
 
 @contextmanager

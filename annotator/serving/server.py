@@ -16,15 +16,13 @@ from functools import partial
 from pathlib import Path
 
 import click
-import django
 import waitress
 from django.conf import settings
-from django.core.management import call_command
 from django.core.wsgi import get_wsgi_application
-from django.db import OperationalError, close_old_connections
+from django.db import close_old_connections
 
 from annotator.jobs.kinds import QUEUES
-from annotator.manage import use_settings
+from annotator.manage import migrate, use_settings
 from annotator.serving.children import Child, broker_command, worker_command
 
 logger = logging.getLogger(__name__)
@@ -36,7 +34,6 @@ def serve(host: str, port: int) -> None:
     for number in STOP_SIGNALS:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
             signal.signal(number, _stop)
-    os.umask(0o077)
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(host, port))
         # Not in TMPDIR, which may be too long for a socket's path.
@@ -51,9 +48,9 @@ def serve(host: str, port: int) -> None:
             # Teammates may know this machine by any name.
             os.environ["FORENOON_HOSTS"] = host if address.is_loopback else "*"
         use_settings()
-        django.setup()
+        os.environ["FORENOON_DATA"] = str(settings.DATA_FOLDER)
         stack.enter_context(_only_server_of(settings.DATA_FOLDER))
-        _migrate()
+        migrate()
         stack.enter_context(_background(scratch, broker_socket))
         server = waitress.create_server(
             get_wsgi_application(), sockets=[listener], threads=8, asyncore_use_poll=True
@@ -93,13 +90,6 @@ def _only_server_of(folder: Path) -> Iterator[None]:
                 "Stop it, or set FORENOON_DATA to another folder."
             ) from None
         yield
-
-
-def _migrate() -> None:
-    try:
-        call_command("migrate", interactive=False, verbosity=0)
-    except OperationalError as error:
-        raise click.ClickException(f"The database cannot be opened: {error}") from None
 
 
 @contextmanager

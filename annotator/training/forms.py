@@ -2,7 +2,7 @@
 
 from django import forms
 
-from annotator.projects.creation import checked_name
+from annotator.projects.creation import KEYS, checked_name
 from annotator.projects.models import Label, Project
 from tagger.active.strategies import STRATEGIES
 from tagger.errors import InputError
@@ -40,7 +40,7 @@ class LabelForm(forms.ModelForm):
     class Meta:
         model = Label
         fields = ("name", "description", "key")
-        help_texts = {"key": "A digit or a letter that applies it on the labelling page."}
+        help_texts = {"key": "The key that applies it on the labelling page."}
         widgets = {"description": forms.Textarea({"rows": 2, "dir": "auto"})}
 
     def clean_name(self) -> str:
@@ -56,8 +56,8 @@ class LabelForm(forms.ModelForm):
 
     def clean_key(self) -> str:
         key = self.cleaned_data["key"].lower()[:1]
-        if key and not key.isalnum():
-            raise forms.ValidationError("A key is a digit or a letter.")
+        if key not in KEYS:
+            raise forms.ValidationError(f"Choose one of {' '.join(KEYS)}, or leave it empty.")
         others = self.instance.project.labels.exclude(pk=self.instance.pk)
         if key and (twin := others.filter(key=key).first()):
             raise forms.ValidationError(f"{twin} has this key.")

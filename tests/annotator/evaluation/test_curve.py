@@ -1,0 +1,119 @@
+import pytest
+from seqeval.metrics import f1_score
+
+import tagger
+from annotator.evaluation.curve import curve_of
+from annotator.labelling.answers import save_answer
+from annotator.pool.documents import load_text
+from annotator.projects.creation import add_label
+from tests.annotator.helpers import (
+    LABEL_OF,
+    conll,
+    label,
+    sentences,
+    signed_in,
+    stored,
+    true_spans,
+    upload,
+    work,
+)
+
+
+def seqeval_f1(version, held_out):
+    with version.file.open("rb") as file:
+        found = tagger.load(file).predict(load_text(held_out).documents)
+    gold, predicted = [], []
+    for sentence, spans in zip(held_out, found, strict=True):
+        if hasattr(sentence, "annotation"):
+            gold.append([f"B-{LABEL_OF[w]}" if w in LABEL_OF else "O" for w in sentence.words])
+            predicted.append(["O"] * sentence.length)
+            for start, end, name in spans:
+                predicted[-1][start:end] = [f"B-{name}"] + [f"I-{name}"] * (end - start - 1)
+    return 100 * f1_score(gold, predicted)
+
+
+def test_a_point_is_the_score_that_seqeval_gives_the_model_file(project):
+    upload(project, conll(sentences(30, first=1000)), "test")
+    upload(project, "Ada\tB-PER\nflew\tO\nhome\tO\n", "train")
+    (point,) = curve_of(project)
+    assert 0 < point.f1 < 100
+    assert point.f1 == pytest.approx(
+        seqeval_f1(project.versions.get(), stored(project, split="test"))
+    )
+    assert (point.words, point.measured_on.split, point.measured_on.sentences) == (3, "test", 30)
+
+
+def test_without_a_test_set_every_point_is_scored_again_as_the_sample_grows(pooled, owner):
+    for _ in range(3):
+        label(pooled, owner, 9)
+    points = curve_of(pooled)
+    assert [point.sentences for point in points] == [6, 12, 18]
+    for point, version in zip(points, pooled.versions.order_by("number"), strict=True):
+        assert (point.measured_on.split, point.measured_on.sentences) == ("sample", 9)
+        assert point.f1 == pytest.approx(seqeval_f1(version, stored(pooled, split="sample")))
+        assert point.comparable
+
+
+def test_a_corrected_sample_answer_changes_the_score(pooled, owner):
+    label(pooled, owner, 30)
+    before = curve_of(pooled)[-1]
+    sentence = next(
+        s for s in stored(pooled, split="sample", annotation__author=owner) if true_spans(s)
+    )
+    save_answer(sentence, owner, [])
+    work()
+    after = curve_of(pooled)[-1]
+    assert after.measured_on.entities == before.measured_on.entities - len(true_spans(sentence))
+    assert after.f1 < before.f1
+
+
+def test_a_later_test_set_rescores_kept_versions_and_marks_the_rest(pooled, owner):
+    for _ in range(8):
+        label(pooled, owner, 6)
+    before = curve_of(pooled)
+    upload(pooled, conll(sentences(30, first=1000)), "test")
+    after = curve_of(pooled)
+    assert [point.version for point in after[:-1]] == [point.version for point in before]
+    assert {(p.measured_on.split, p.comparable) for p in after} == {
+        ("test", True),
+        ("sample", False),
+    }
+    assert "Not comparable" in signed_in(owner).get(f"/projects/{pooled.pk}/").text
+
+
+def test_a_version_that_learnt_from_a_later_test_set_is_marked(project):
+    rows = sentences(40)
+    upload(project, conll(rows[:10]), "train")
+    upload(project, conll(rows[10:]), "train")
+    upload(project, conll(rows[:3]), "test")
+    assert [(p.sentences, p.comparable) for p in curve_of(project)] == [(10, False), (37, True)]
+
+
+def test_a_later_label_is_not_counted_against_earlier_test_sentences(project):
+    project.labels.filter(name="LOC").delete()
+    upload(project, conll(sentences(30, first=1000)), "test", new_labels="ignore")
+    add_label(project, "LOC")
+    upload(project, conll(sentences(60)), "train")
+    (point,) = curve_of(project)
+    assert (list(point.labels), point.precision) == (["PER"], 100)
+
+
+def test_pages_say_what_a_score_was_measured_on(project, owner, teammate):
+    upload(project, conll(sentences(30, first=1000)), "test", model_labelled=True)
+    upload(project, conll(sentences(20)), "train")
+    overview = signed_in(teammate).get(f"/projects/{project.pk}/").text
+    labels = signed_in(owner).get(f"/projects/{project.pk}/labels/")
+    assert "of the model-labelled test set" in overview
+    assert "of the model-labelled test set" in labels.text
+    assert "too few names to trust" in overview
+    counts = {label.name: count for label, count, _ in labels.context["rows"]}
+    words = [word for row in sentences(20) for word in row]
+    assert counts == {name: sum(LABEL_OF.get(w) == name for w in words) for name in ("PER", "LOC")}
+
+
+def test_the_overview_is_sent_again_only_when_it_has_changed(tested, owner):
+    client, url = signed_in(owner), f"/projects/{tested.pk}/curve/"
+    shown = {"shown": client.get(url).context["state"]}
+    assert client.get(url, shown).status_code == 204
+    label(tested, owner, 1)
+    assert client.get(url, shown).status_code == 200
