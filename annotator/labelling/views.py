@@ -39,7 +39,7 @@ class Save(BaseModel):
     sentence: Number
     spans: list[tuple[Number, Number, Number]] | None  # None is a skip
     reason: str = ""
-    seconds: float | None = None
+    seconds: float | None = Field(None, ge=0, le=10**7)
 
 
 class Pace(BaseModel):

@@ -44,7 +44,7 @@ function draw() {
   }
   if (sentence !== sheet.sentence) show(sentence);
   if (!sentence) desk.dataset.state = empty === "loading" ? "loading" : "empty";
-  desk.dataset.ahead = queue.ahead?.id ?? "";
+  desk.dataset.ahead = queue.ahead?.reason ?? "";
   byId("back").disabled = !trail.canGoBack;
   byId("back-from-empty").hidden = Boolean(sentence) || !trail.canGoBack || empty === "loading";
   byId("resume").hidden = !trail.current;

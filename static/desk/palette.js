@@ -91,11 +91,12 @@ export class Palette {
 
   #drawMatches() {
     const query = byId("label-search").value.trim().toLowerCase();
-    const place = (label) => label.name.toLowerCase().indexOf(query);
-    const exact = (label) => label.name.toLowerCase() === query;
-    const matches = this.#labels
-      .filter((label) => place(label) >= 0)
-      .sort((a, b) => exact(b) - exact(a) || place(a) - place(b));
+    const fit = (label) => {
+      const name = label.name.toLowerCase();
+      const startsAWord = ` ${name}`.includes(` ${query}`);
+      return name.includes(query) + startsAWord + name.startsWith(query) + (name === query);
+    };
+    const matches = this.#labels.filter(fit).sort((a, b) => fit(b) - fit(a));
     byId("label-matches").replaceChildren(...matches.map((label) => this.#chip(label)));
   }
 }

@@ -74,6 +74,7 @@ export class SentenceView {
   }
 
   #drawSpans(spans) {
+    const scrolled = this.root.scrollTop; // lost once the words are taken out
     const starting = new Map(spans.map((span) => [span.start, span]));
     const line = document.createDocumentFragment();
     let parent = line;
@@ -92,7 +93,6 @@ export class SentenceView {
       if (index + 1 === end) parent = line;
       parent.append(this.#gaps[index] ?? "");
     });
-    const scrolled = this.root.scrollTop;
     this.root.replaceChildren(line);
     this.root.scrollTop = scrolled;
     this.#drawn = spans;

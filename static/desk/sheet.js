@@ -3,11 +3,12 @@
 import { directionOf } from "./direction.js";
 import { byId, setText } from "./dom.js";
 import { Editor, sameSpans } from "./editor.js";
+import { excerpt } from "./excerpt.js";
 import { Palette } from "./palette.js";
 import { listenToPointer } from "./pointer.js";
 import { SentenceView } from "./sentence.js";
 
-const SPOKEN_WORDS = 12;
+const SPOKEN_WORDS = 100;
 
 export class Sheet {
   #editor = null;
@@ -49,6 +50,7 @@ export class Sheet {
       byId(side).dir = directionOf(sentence[side].split(/\s+/));
     }
     byId("doubt-legend").hidden = sentence.doubtful.length === 0;
+    byId("spoken").textContent = this.#spoken();
     this.view.load(sentence);
     this.#draw();
   }
@@ -130,6 +132,15 @@ export class Sheet {
     this.view.draw(editor);
   }
 
+  /** A new sentence and its names, for a screen reader. */
+  #spoken() {
+    const names = this.#editor.spans.map(
+      (span) => `${excerpt(this.sentence, span)}: ${this.palette.get(span.label).name}.`,
+    );
+    const whole = { start: 0, end: this.#editor.length };
+    return [excerpt(this.sentence, whole, SPOKEN_WORDS), ...names].join(" ");
+  }
+
   /** What is selected and what to do next; also what a screen reader says as the cursor moves. */
   #hint() {
     const { selection, selectedSpans } = this.#editor;
@@ -139,12 +150,7 @@ export class Sheet {
       if (armed) return `Click or drag words to mark them as ${isolated(armed.name)}. Esc stops.`;
       return "Select a name with the mouse or the arrow keys, then choose its label.";
     }
-    const { tokens, gaps } = this.sentence;
-    const end = Math.min(selection.end, selection.start + SPOKEN_WORDS);
-    const words = tokens
-      .slice(selection.start, end)
-      .map((token, index) => (index ? gaps[selection.start + index - 1] : "") + token);
-    const quoted = `“${isolated(words.join(""))}${end < selection.end ? "…" : ""}”`;
+    const quoted = `“${isolated(excerpt(this.sentence, selection))}”`;
     const [span] = selectedSpans;
     if (!span) return `${quoted}: choose a label.`;
     const name = isolated(this.palette.get(span.label).name);

@@ -1,8 +1,8 @@
 // Tells the annotator whether their work has reached the server.
 
 import { button, byId, element, setText } from "./dom.js";
+import { excerpt } from "./excerpt.js";
 
-const EXCERPT_WORDS = 10;
 let drawnRefusals = "";
 
 export function showSaving(outbox, queueError, reopen) {
@@ -37,10 +37,8 @@ export function showSaving(outbox, queueError, reopen) {
 }
 
 function refusal({ sentence, refusal: cause }, outbox, reopen) {
-  const words = sentence.tokens.slice(0, EXCERPT_WORDS);
-  const excerpt = words.map((word, index) => word + (sentence.gaps[index] ?? "")).join("");
   const text = element("span", "", "Not saved: “");
-  text.append(element("bdi", "", excerpt.trim()), words.length < sentence.tokens.length ? "…" : "");
+  text.append(element("bdi", "", excerpt(sentence, { start: 0, end: sentence.tokens.length })));
   text.append(`”. The server said: ${cause}`);
   const actions = element("span", "actions");
   actions.append(
