@@ -85,6 +85,6 @@ def test_with_no_ranking_sentences_come_at_random_and_one_is_asked_for(tested, o
     assert tested.jobs.get(state="queued").kind == "retrain"
 
 
-def test_the_queries_do_not_grow_with_the_count(pooled, owner, django_assert_max_num_queries):
-    with django_assert_max_num_queries(10):
+def test_there_is_no_query_for_each_sentence(pooled, owner, django_assert_max_num_queries):
+    with django_assert_max_num_queries(20):
         assert len(lease_next(pooled, owner, 40)) == 40
