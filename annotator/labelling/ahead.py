@@ -1,12 +1,14 @@
 """Keeping a sentence that was fetched ahead as fresh as the ranking."""
 
 from collections.abc import Collection
+from itertools import islice
 
 from django.db import transaction
 from django.utils import timezone
 
-from annotator.labelling.leases import LEASE_TIME, _from_queue, lock_project
+from annotator.labelling.leases import LEASE_TIME, lock_project
 from annotator.labelling.models import Lease, QueueEntry, Reason
+from annotator.labelling.supply import Supply
 from annotator.projects.models import Project, User
 
 
@@ -28,7 +30,7 @@ def lease_fresher(
         if not held.exists():  # answered in the meantime
             return []
         now = timezone.now()
-        free = [lease.sentence_id for lease in _from_queue(project, user, exclude, set(), 1, now)]
+        free = [lease.sentence_id for lease in islice(Supply(project, user, exclude).ranked(), 1)]
         best = ranking.filter(sentence__in=[sentence_id, *free]).first()
         if best is None:
             return []
