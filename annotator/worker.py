@@ -18,6 +18,8 @@ logger = logging.getLogger(__name__)
 
 BEAT_SECONDS = 3
 
+_learner_warm = threading.Event()
+
 # Celery's warning is about pickled messages, which this worker refuses.
 warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
 
@@ -28,6 +30,9 @@ warnings.filterwarnings("ignore", "You're running the worker with superuser priv
 def run_job(task: Task, job_id: int) -> None:
     from annotator.jobs.running import execute
 
+    # A first ranking then means that training is ready too, even on a machine's first start.
+    if LIVE in app.amqp.queues.consume_from:
+        _learner_warm.wait()
     execute(job_id, task.request.hostname)
 
 
@@ -59,7 +64,10 @@ def _warm_up(queues: list[str]) -> None:
     from tagger.lexicon import brown
 
     if LIVE in queues:
-        learner.warm_up()
+        try:
+            learner.warm_up()
+        finally:
+            _learner_warm.set()
         resume_latest_project()
         connection.close()
     if BULK in queues:

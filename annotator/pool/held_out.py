@@ -26,7 +26,8 @@ def draw_sample(source: Import, sources: Collection[Import], seed: int) -> None:
             documents[document_id].append(sentence_id)
         else:
             touched.add(document_id)
-    if not lengths:
+    pool = Sentence.objects.filter(source__in=sources)
+    if not lengths or not pool[SMALLEST_POOL - 1 :].exists():
         return
     words = sum(lengths.values())
     others = [s.word_count for s in sources if s.role == Import.Role.POOL and s.pk != source.pk]
@@ -41,9 +42,8 @@ def draw_sample(source: Import, sources: Collection[Import], seed: int) -> None:
     # A number of units, not of words: stopping at a word count would favour the short ones.
     rng = np.random.default_rng([seed, int(source.sha256[:8], 16), 1])
     count = int(budget * len(units) / sum(sizes) + rng.random())
-    pool = Sentence.objects.filter(source__in=sources)
-    if not count and pool[SMALLEST_POOL - 1 :].exists():
-        count = int(not pool.filter(split=Split.SAMPLE).exists())
+    if not count and not pool.filter(split=Split.SAMPLE).exists():
+        count = 1
     chosen = (pk for unit in rng.permutation(len(units))[:count] for pk in units[unit])
     for batch in batches(chosen, 500):
         Sentence.objects.filter(pk__in=batch, annotation=None).update(split=Split.SAMPLE)

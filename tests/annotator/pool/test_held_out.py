@@ -33,6 +33,13 @@ def test_a_tiny_pool_has_a_sentence_to_measure_on_and_the_rest_to_train_on(proje
     assert stored(project, split="sample").count() == 1
 
 
+def test_a_pool_of_two_sentences_is_too_small_to_spare_one(owner):
+    for first in range(8):
+        project = create_project(owner, "Tiny", "und", [])
+        upload(project, conll(sentences(2, first)))
+        assert not stored(project, split="sample")
+
+
 def test_the_sample_is_capped_and_a_later_import_gets_its_share(project, monkeypatch):
     monkeypatch.setattr(held_out, "MOST_WORDS", 200)
     upload(project, conll(sentences(400), per_document=1))
