@@ -16,7 +16,7 @@ test: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	FORENOON_DATA=.mypy_cache/data $(BIN)/mypy
 	$(BIN)/lint-imports
 
 benchmarks: .venv/installed-dev

@@ -1,11 +1,7 @@
-"""Speed, memory and quality of Brown clustering.
-
-`python -m benchmarks.clustering DATA [PATHS]` runs only the large case, and can keep its result.
-"""
+"""Speed, memory and quality of Brown clustering."""
 
 import json
 import math
-import resource
 import subprocess
 import sys
 import time
@@ -15,21 +11,30 @@ from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import Any
 
+from benchmarks.report import table
+from benchmarks.setting import ENGLISH_CLUSTERS
 from tagger.formats.unlabelled import read_word_sequences
 from tagger.lexicon.brown import build_clusters, warm_up
 from tagger.lexicon.clusters import Clusters, read_paths, write_paths
 
 
-def run(data: Path) -> dict[str, Any]:
-    """Both cases. The large one has a process to itself, so that its peak memory is its own."""
+def run(data: Path) -> str:
+    """The large case has a process to itself, so that its peak memory is its own."""
     small = _small(data)
-    child = subprocess.run(
-        [sys.executable, "-m", "benchmarks.clustering", str(data.resolve())],
-        cwd=Path(__file__).parent.parent,
-        stdout=subprocess.PIPE,
-        check=True,
+    command = [sys.executable, "-m", "benchmarks.clustering", str(data), str(ENGLISH_CLUSTERS)]
+    large = json.loads(subprocess.check_output(command, cwd=Path(__file__).parent.parent))
+    results = [
+        f"{small['bits']:.3f} bits; wcluster's file has {small['wcluster_bits']:.3f}",
+        f"{large['peak_megabytes']:.0f} MB at the peak",
+    ]
+    return table(
+        ["Classes", "Words clustered", "Distinct words", "Time", "Result"],
+        [
+            [f"{case[key]:,}" for key in ("classes", "clustered_words", "vocabulary")]
+            + [f"{case['seconds']:.1f} s", result]
+            for case, result in zip((small, large), results, strict=True)
+        ],
     )
-    return {"small": small, "large": json.loads(child.stdout)}
 
 
 def mutual_information(sentences: Iterable[Sequence[str]], clusters: Clusters) -> float:
@@ -60,12 +65,11 @@ def _small(data: Path) -> dict[str, Any]:
     }
 
 
-def _large(data: Path, target: str | None = None) -> dict[str, Any]:
+def _large(data: Path, target: str) -> dict[str, Any]:
     files = sorted(data.glob("unlabelled/english-*"))
     sentences = chain.from_iterable(read_word_sequences(f, pretokenized=True) for f in files)
     clusters, figures = _timed(sentences, classes=1000, min_count=3)
-    if target:
-        write_paths(clusters, target)
+    write_paths(clusters, target)
     return {**figures, "peak_megabytes": _peak_bytes() / 1e6}
 
 
@@ -73,23 +77,21 @@ def _timed(
     sentences: Iterable[Sequence[str]], classes: int, min_count: int
 ) -> tuple[Clusters, dict[str, Any]]:
     warm_up()
-    wall, cpu = time.perf_counter(), time.process_time()
+    start = time.perf_counter()
     clusters = build_clusters(sentences, classes=classes, min_count=min_count)
     return clusters, {
         "classes": classes,
         "clustered_words": sum(clusters.counts),
         "vocabulary": len(clusters.words),
-        "seconds": time.perf_counter() - wall,
-        "cpu_seconds": time.process_time() - cpu,
+        "seconds": time.perf_counter() - start,
     }
 
 
 def _peak_bytes() -> int:
-    if sys.platform == "linux":  # where getrusage would report the parent's peak if that is higher
-        status = Path("/proc/self/status").read_text()
-        return 1024 * int(status.partition("VmHWM:")[2].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    """Not getrusage, which reports the parent's peak if that is higher."""
+    status = Path("/proc/self/status").read_text()
+    return 1024 * int(status.partition("VmHWM:")[2].split()[0])
 
 
 if __name__ == "__main__":
-    print(json.dumps(_large(Path(sys.argv[1]), *sys.argv[2:])))
+    print(json.dumps(_large(Path(sys.argv[1]), sys.argv[2])))

@@ -4,7 +4,6 @@ import json
 import math
 import os
 import zipfile
-import zlib
 from collections.abc import Mapping
 from tokenize import TokenError
 from typing import IO, Any
@@ -31,6 +30,9 @@ def write_archive(file: IO[bytes], header: Mapping[str, Any], arrays: Mapping[st
 
 def read_archive(source: Source) -> tuple[dict[str, Any], dict[str, Array]]:
     """Nothing is unpickled or unpacked, so reading takes no more memory than the file's size."""
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as file:
+            return read_archive(file)
     try:
         with zipfile.ZipFile(source) as archive:
             if any(entry.compress_type != zipfile.ZIP_STORED for entry in archive.infolist()):
@@ -42,9 +44,9 @@ def read_archive(source: Source) -> tuple[dict[str, Any], dict[str, Array]]:
             return header, {name[:-4]: _read_array(archive, name) for name in names}
     except (
         zipfile.BadZipFile,
-        zlib.error,
         EOFError,
         KeyError,
+        OSError,  # a seek to where a cut file says its entries are
         RuntimeError,
         TokenError,
         ValueError,

@@ -6,5 +6,5 @@ class InputError(ValueError):
 
     def __init__(self, cause: str, source: str | None = None, line: int | None = None) -> None:
         self.cause, self.source, self.line = cause, source, line
-        place = ", ".join(filter(None, [source, line and f"line {line}"]))
+        place = ", ".join(filter(None, [source, f"line {line}" if line else None]))
         super().__init__(f"{place}: {cause}" if place else cause)

@@ -88,6 +88,7 @@ class Tagger:
             "version": FORMAT_VERSION,
             "labels": self.labels,
             "scheme": self.weights.tags.scheme,
+            "consistency": self.weights.consistency,
             "features": self.feature_set,
             "options": asdict(self.options),
             "lexicon": tables,
@@ -103,7 +104,9 @@ class Tagger:
 
 def load(source: Source) -> Tagger:
     """Open a model file. Raises InputError if it is not one, is damaged, or is too new."""
-    name = str(source if isinstance(source, str | os.PathLike) else getattr(source, "name", "model"))
+    name = str(
+        source if isinstance(source, str | os.PathLike) else getattr(source, "name", "model")
+    )
     try:
         header, arrays = read_archive(source)
         if header.get("format") != FORMAT:
@@ -121,11 +124,15 @@ def _assemble(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Tagger:
     keys = expect(arrays, "keys", np.uint64, None)
     rows = expect(arrays, "rows", np.float32, len(keys), len(tags))
     transitions = expect(arrays, "transitions", np.float32, len(tags) + 1, len(tags) + 1)
-    if not (np.isfinite(rows).all() and np.isfinite(transitions).all()):
+    consistency = float(header["consistency"])
+    if not all(isinstance(label, str) for label in tags.labels):
+        raise DamagedArchiveError("some labels are not text")
+    if not all(np.isfinite(part).all() for part in (rows, transitions, consistency)):
         raise DamagedArchiveError("some weights are not numbers")
     options = ModelOptions(**{**header["options"], "columns": tuple(header["options"]["columns"])})
     lexicon = Lexicon.from_stored(header["lexicon"], arrays)
-    return Tagger(Weights(tags, keys, rows, transitions), header["features"], lexicon, options)
+    weights = Weights(tags, keys, rows, transitions, consistency)
+    return Tagger(weights, header["features"], lexicon, options)
 
 
 def _grouped(documents: Iterable[Document]) -> Iterator[list[Document]]:

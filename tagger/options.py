@@ -1,6 +1,5 @@
 """What a user may choose about a model and its training."""
 
-import re
 from dataclasses import dataclass
 
 from tagger.errors import InputError
@@ -27,8 +26,3 @@ class ModelOptions:
             raise InputError(f"the seed must be 0 or more, not {self.seed}")
         if self.columns and self.preset == "miller":
             raise InputError("the miller preset has the paper's features only, so no token columns")
-
-    @property
-    def base_language(self) -> str:
-        """The language without its region or script: "pt" for "pt-BR"."""
-        return re.split("[-_]", self.language)[0].lower()

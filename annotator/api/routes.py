@@ -23,9 +23,8 @@ from annotator.projects.access import project_for, user_of, visible_projects
 from annotator.projects.choices import check_choice
 from annotator.projects.models import Project, Role
 from annotator.training.versions import model_response
-from tagger.active.strategies import DEFAULT_STRATEGY, STRATEGIES
 from tagger.formats import FORMATS
-from tagger.options import PRESETS
+from tagger.options import DEFAULT_STRATEGY, PRESETS, STRATEGY_NAMES
 
 router = Router()
 
@@ -38,7 +37,7 @@ def list_projects(request: HttpRequest) -> QuerySet[Project]:
 @router.post("/projects", response=schemas.ProjectOut)
 def create_project(request: HttpRequest, body: schemas.NewProject) -> Project:
     """The caller becomes its lead."""
-    strategy = check_choice("strategy", body.strategy or DEFAULT_STRATEGY, STRATEGIES)
+    strategy = check_choice("strategy", body.strategy or DEFAULT_STRATEGY, STRATEGY_NAMES)
     preset = check_choice("preset", body.preset or PRESETS[0], PRESETS)
     with transaction.atomic():
         project = creation.create_project(user_of(request), body.name, body.language, body.labels)

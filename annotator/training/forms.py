@@ -4,9 +4,8 @@ from django import forms
 
 from annotator.projects.creation import KEYS, checked_name
 from annotator.projects.models import Label, Project
-from tagger.active.strategies import STRATEGIES
 from tagger.errors import InputError
-from tagger.options import PRESETS
+from tagger.options import PRESETS, STRATEGY_NAMES
 
 EXPLANATIONS = {
     "balanced": "Balanced: most doubt for the reading it takes, spread over different words",
@@ -21,7 +20,7 @@ class SettingsForm(forms.ModelForm):
     strategy = forms.ChoiceField(
         label="How sentences are chosen",
         widget=forms.RadioSelect,
-        choices=[(name, EXPLANATIONS.get(name, name)) for name in STRATEGIES],
+        choices=[(name, EXPLANATIONS.get(name, name)) for name in STRATEGY_NAMES],
     )
     preset = forms.ChoiceField(
         label="Model",

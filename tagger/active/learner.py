@@ -46,7 +46,7 @@ class Learner:
         self.tokens = Tokens(documents, options.columns)
         self.features = extract(self.preset.feature_set, self.tokens, lexicon)
         self.pool = Pool(self.tokens, lexicon)
-        self._latest: tuple[Tagger, Decoding] | None = None
+        self._latest: tuple[Tagger, frozenset[str], Decoding] | None = None
 
     def with_seed(self, seed: int) -> "Learner":
         """A learner that shares these features and shuffles differently."""
@@ -71,7 +71,7 @@ class Learner:
             self._encode(tags, sentences, answers), _open_tags(tags, sentences, unknown or {})
         )
         recipe = self.preset.recipe
-        recipe = replace(recipe, epochs=self.options.epochs or recipe.epochs)
+        recipe = recipe.with_epochs(self.options.epochs or recipe.epochs)
         rng = np.random.default_rng(self.options.seed)
         weights = perceptron.train(self.features.take(sentences), gold, tags, recipe, rng, progress)
         return Tagger(weights, self.preset.feature_set, self.lexicon, self.options)
@@ -119,13 +119,10 @@ class Learner:
         candidates = shuffled[np.sort(np.unique(text_of[shuffled], return_index=True)[1])]
         is_answered = np.zeros(len(self.pool), bool)
         is_answered[np.fromiter(answered, np.int64)] = True
-        margins = in_focus = None
+        margins = None
         if tagger is not None and strategy != "random":
-            decoding = self._decode(tagger)
-            margins = decoding.margins
-            if (wanted := _tags_of(tagger.weights.tags, focus)).any():
-                in_focus = wanted[decoding.tags] | wanted[decoding.rivals]
-        return STRATEGIES[strategy](Question(self.pool, candidates, is_answered, margins, in_focus))
+            margins = self._decode(tagger, frozenset(focus) & set(tagger.labels)).margins
+        return STRATEGIES[strategy](Question(self.pool, candidates, is_answered, margins))
 
     def suggest(self, tagger: Tagger | None, sentences: Sequence[int]) -> list[Suggestion]:
         """The model's spans, or before there is one, the matches of labelled word lists."""
@@ -138,17 +135,12 @@ class Learner:
         unsure = np.split(doubts(decoding.margins)[tokens], starts[1:-1])
         return [Suggestion(own, doubt.tolist()) for own, doubt in zip(spans, unsure, strict=True)]
 
-    def _decode(self, tagger: Tagger) -> Decoding:
-        if self._latest is None or self._latest[0] is not tagger:
-            features = self.features
-            if tagger.lexicon is not self.lexicon or tagger.feature_set != self.preset.feature_set:
-                features = extract(tagger.feature_set, self.tokens, tagger.lexicon)
-            self._latest = tagger, tagger.weights.decode(features, margins=True)
-        return self._latest[1]
-
-
-def _tags_of(tags: TagSet, labels: Collection[str]) -> Array:
-    return np.isin(tags.label, [i for i, label in enumerate(tags.labels) if label in labels])
+    def _decode(self, tagger: Tagger, focus: frozenset[str] = frozenset()) -> Decoding:
+        """`tagger` must come from this learner's `train`. The last result is kept for `suggest`."""
+        if self._latest is None or self._latest[:2] != (tagger, focus):
+            decoding = tagger.weights.decode(self.features, margins=True, focus=focus)
+            self._latest = tagger, focus, decoding
+        return self._latest[2]
 
 
 def _open_tags(tags: TagSet, sentences: Indices, unknown: Mapping[int, Collection[str]]) -> Array:
@@ -157,7 +149,7 @@ def _open_tags(tags: TagSet, sentences: Indices, unknown: Mapping[int, Collectio
     for row, sentence in enumerate(sentences.tolist()):
         if labels := frozenset(unknown.get(sentence, ())):
             if labels not in known_sets:
-                known_sets[labels] = _tags_of(tags, labels)
+                known_sets[labels] = tags.of_labels(labels)
             open_tags[row] = known_sets[labels]
     return open_tags
 

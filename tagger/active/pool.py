@@ -12,6 +12,9 @@ from tagger.features.lexicon import Lexicon
 from tagger.features.phrases import listed_spans
 from tagger.features.tokens import Tokens
 
+# With fewer, the capitals are stray foreign words in a script that has none.
+LEAST_CAPITALS = 0.03
+
 
 class Pool:
     def __init__(self, tokens: Tokens, lexicon: Lexicon) -> None:
@@ -47,6 +50,8 @@ class Pool:
         tokens, case = self.tokens, case_of(self.tokens.words)
         likely = (case[tokens.word_of] >= TITLE) & (tokens.position > 0)
         likely &= ~in_headline(tokens, case)
+        if likely.mean() < LEAST_CAPITALS:
+            likely[:] = False
         for sentence, spans in self.listed.items():
             for span in spans:
                 likely[tokens.starts[sentence] :][span.start : span.end] = True

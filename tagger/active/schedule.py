@@ -1,4 +1,4 @@
-"""How often a model is retrained."""
+"""How often a simulation retrains. A live project does so as often as its worker can."""
 
 SMALLEST_BATCH = 250
 

@@ -85,7 +85,8 @@ class Simulation:
             suggestions = learner.suggest(tagger, batch)
             yield from zip(batch, (suggestion.spans for suggestion in suggestions), strict=True)
             answered += batch
-            tagger = self._train(learner, answered)
+            if any(self._answers[sentence] for sentence in answered):
+                tagger = self._train(learner, answered)
 
     def _train(self, learner: Learner, sentences: Sequence[int]) -> Tagger:
         return learner.train({s: self._answers[s] for s in sentences}, self._labels)

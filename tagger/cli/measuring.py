@@ -36,7 +36,12 @@ def evaluate(gold: str, predicted: str, as_json: bool, encoding: str | None, lan
     print_table(
         ["Label", "Precision", "Recall", "F1", "Gold", "Predicted"],
         [
-            [name, *(f"{x:.2f}" for x in (s.precision, s.recall, s.f1)), f"{s.gold}", f"{s.predicted}"]
+            [
+                name,
+                *(f"{x:.2f}" for x in (s.precision, s.recall, s.f1)),
+                f"{s.gold}",
+                f"{s.predicted}",
+            ]
             for name, s in [*result.labels.items(), ("All labels", result)]
         ],
     )

@@ -30,6 +30,7 @@ class Features(NamedTuple):
 
     slots: tuple[str, ...]
     sentence_starts: Indices  # int64[S + 1]
+    group_of: Indices  # int32[N]: shared by tokens that should get one label; -1 for the rest
     bundle_of: Indices  # uint32[N, slots]
     starts: Indices  # int64[bundles + 1]
     keys: Keys
@@ -38,10 +39,13 @@ class Features(NamedTuple):
     def take(self, sentences: Indices) -> "Features":
         """The given sentences, with only the bundles that they use."""
         tokens, sentence_starts = take_runs(self.sentence_starts, sentences)
-        return Features(self.slots, sentence_starts, *_keep_used(self.bundle_of[tokens], *self[3:]))
+        used = _keep_used(self.bundle_of[tokens], self.starts, self.keys, self.values)
+        return Features(self.slots, sentence_starts, self.group_of[tokens], *used)
 
 
-def join_slots(slots: Sequence[Slot], sentence_starts: Indices) -> Features:
+def join_slots(
+    slots: Sequence[Slot], sentence_starts: Indices, group_of: Indices | None = None
+) -> Features:
     first_bundles = starts_of([len(slot.starts) - 1 for slot in slots]).astype(np.uint32)
     first_entries = starts_of([len(slot.keys) for slot in slots])
     bundle_of = np.stack([s.bundle_of for s in slots], axis=1, dtype=np.uint32, casting="unsafe")
@@ -50,6 +54,7 @@ def join_slots(slots: Sequence[Slot], sentence_starts: Indices) -> Features:
     return Features(
         tuple(slot.name for slot in slots),
         sentence_starts,
+        np.full(len(bundle_of), -1, np.int32) if group_of is None else group_of,
         bundle_of,
         np.concatenate([*starts, first_entries[-1:]]),
         np.concatenate([slot.keys for slot in slots]),
@@ -73,10 +78,10 @@ def slot_of_columns(name: str, bundle_of: Indices, columns: Sequence[Column]) ->
     return Slot(name, bundle_of, *_pack(table, salts, values))
 
 
-def slot_of_tokens(name: str, keys: Keys, value: float = 1.0) -> Slot:
+def slot_of_tokens(name: str, keys: Keys) -> Slot:
     """A slot with at most one feature per token."""
     bundle_of, distinct = number_keys(keys)
-    return slot_of_columns(name, bundle_of, [Column("", distinct, value)])
+    return slot_of_columns(name, bundle_of, [Column("", distinct)])
 
 
 @kernel

@@ -21,6 +21,7 @@ from tagger.lexicon.ready import ready_clusters
 from tagger.lexicon.supersenses import Supersenses
 from tagger.options import ModelOptions
 from tagger.progress import Progress, silent
+from tagger.text.languages import base_language
 
 POOL_CLASSES = (64, 256)
 POOL_MIN_COUNT = 2
@@ -77,7 +78,7 @@ def cluster_pool(
 def build_lexicon(
     documents: Sequence[Document],
     options: ModelOptions,
-    resources: Resources = Resources(),  # noqa: B008 (frozen)
+    resources: Resources = Resources(),
     *,
     pool_clusters: Sequence[Clusters] | None = None,
     progress: Progress = silent,
@@ -93,9 +94,9 @@ def build_lexicon(
     clusters |= {f"pool {n}": _cluster_table(c) for n, c in enumerate(pool_clusters, 1)}
     casing = {name: casing_table(c.words, np.array(c.counts, float)) for name, c in given.items()}
     casing["pool"] = pool_casing(Tokens(documents))
-    if table := _ready_cluster_table(options.base_language):
+    if table := _ready_cluster_table(base_language(options.language)):
         clusters["ready"] = table
-    if table := ready_casing(options.base_language):
+    if table := ready_casing(base_language(options.language)):
         casing["ready"] = table
     phrases = {}
     if resources.word_lists:

@@ -5,7 +5,7 @@ Class 1, the tag with the previous tag, is the lattice's transitions.
 
 import re
 
-from tagger.features.bundles import Column, Slot, slot_of_columns
+from tagger.features.bundles import Column, Features, join_slots, slot_of_columns
 from tagger.features.hashing import keys_of
 from tagger.features.lexicon import Lexicon
 from tagger.features.tables import path_prefixes
@@ -15,7 +15,7 @@ REDUCED_SLOT = "reduced"
 PREFIX_LENGTHS = (8, 12, 16, 20)
 
 
-def miller_slots(tokens: Tokens, lexicon: Lexicon) -> list[Slot]:
+def miller_features(tokens: Tokens, lexicon: Lexicon) -> Features:
     word = Column("word", tokens.word_keys)
     clusters = [
         Column(f"{name} cluster {length}", prefixes)
@@ -28,12 +28,13 @@ def miller_slots(tokens: Tokens, lexicon: Lexicon) -> list[Slot]:
         Column("capitals and numbers", keys_of([capitals_and_numbers(w) for w in tokens.words])),
         Column("lower-cased", keys_of([w.lower() for w in tokens.words])),
     ]
-    return [
+    slots = [
         slot_of_columns("current", tokens.word_of, [word, *own, *clusters]),  # 2, 3, 7, 8-11
         slot_of_columns(REDUCED_SLOT, tokens.word_of, [word]),  # 4
         slot_of_columns("previous", tokens.word_at(-1), [word, *clusters]),  # 5, 12-15
         slot_of_columns("next", tokens.word_at(1), [word, *clusters]),  # 6, 16-19
     ]
+    return join_slots(slots, tokens.starts)
 
 
 def capitals_and_numbers(word: str) -> str:

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from tagger.arrays import Keys, starts_of, take_runs
+from tagger.arrays import Indices, starts_of, take_runs
 from tagger.corpus import TokenSpan
 from tagger.features.bundles import Slot
 from tagger.features.hashing import key_of_name, keys_of, number_keys, pair
@@ -17,6 +17,7 @@ from tagger.text.normalise import fold
 from tagger.text.tokens import words_of
 
 _LONGEST_TOLD_APART = 4
+_VALUE_AT = {-1: 1.0, 0: 1.4, 1: 1.0}
 
 
 def list_table(word_lists: Iterable[WordList]) -> PhraseTable:
@@ -51,9 +52,7 @@ def _forms(entry: tuple[str, ...]) -> list[tuple[str, ...]]:
     return [form for form in dict.fromkeys([entry, tuple(words_of(text))]) if form]
 
 
-def phrase_slots(
-    name: str, table: PhraseTable, tokens: Tokens, case: Keys, offsets: Sequence[int], value: float
-) -> list[Slot]:
+def phrase_slots(name: str, table: PhraseTable, tokens: Tokens, case: Indices) -> list[Slot]:
     """For every phrase over a token: its class, the token's place in it, and its length."""
     matches = table.match(tokens.folded_keys[tokens.word_of], tokens.remaining)
     runs = starts_of(matches.length)
@@ -81,7 +80,7 @@ def phrase_slots(
             keys ^ key_of_name(f"{name} {offset:+}"),
             np.full(len(keys), value, np.float32),
         )
-        for offset in offsets
+        for offset, value in _VALUE_AT.items()
     ]
 
 

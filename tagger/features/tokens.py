@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from tagger.arrays import Indices, Keys, starts_of
+from tagger.arrays import Array, Indices, Keys, starts_of
 from tagger.corpus import Document, Sentence, sentences_of
 from tagger.errors import InputError
 from tagger.features.hashing import keys_of
@@ -31,6 +31,7 @@ class Tokens:
         self.starts = starts_of([len(sentence.words) for sentence in sentences])
         self.document_starts = self.starts[starts_of([len(d.sentences) for d in documents])]
         self.columns = {name: _read_column(sentences, name) for name in columns}
+        self._word_at = {0: self.word_of}
 
     def __len__(self) -> int:
         return len(self.word_of)
@@ -70,7 +71,7 @@ class Tokens:
         """How many tokens follow each in its sentence."""
         return (self.lengths[self.sentence_of] - 1 - self.position).astype(np.int32)
 
-    def shifted(self, values: Indices, offset: int, beyond: int) -> Indices:
+    def shifted(self, values: Array, offset: int, beyond: int) -> Array:
         """For each token the value of the one `offset` away, or `beyond` outside its sentence."""
         result = np.empty_like(values)
         if offset >= 0:
@@ -82,7 +83,9 @@ class Tokens:
         return result
 
     def word_at(self, offset: int) -> Indices:
-        return self.shifted(self.word_of, offset, len(self.words) - 1)
+        if offset not in self._word_at:
+            self._word_at[offset] = self.shifted(self.word_of, offset, len(self.words) - 1)
+        return self._word_at[offset]
 
 
 def _read_column(sentences: Sequence[Sentence], name: str) -> Keys:

@@ -87,14 +87,15 @@ def trace_back(ahead: Floats, length: int, moves: Moves, path: Indices) -> None:
 
 @kernel
 def measure_margins(
-    ahead: Floats, behind: Floats, count: int, path: Indices, margins: Floats, rivals: Indices
+    ahead: Floats, behind: Floats, sides: Indices, path: Indices, margins: Floats
 ) -> None:
-    """Each word's best tag less its second best, the rival, by forward plus backward score."""
+    """By forward plus backward score, each word's best tag less the best on another side.
+
+    With each tag a side of its own, that is the best less the second best.
+    """
     for i in range(len(path)):
-        rival, second = path[i], np.float32(-np.inf)
-        for tag in range(count):
-            score = ahead[i, tag] + behind[i, tag]
-            if score > second and tag != path[i]:
-                rival, second = tag, score
+        side, second = sides[path[i]], np.float32(-np.inf)
+        for tag in range(len(sides)):
+            if sides[tag] != side:
+                second = max(second, ahead[i, tag] + behind[i, tag])
         margins[i] = max(ahead[i, path[i]] + behind[i, path[i]] - second, 0)
-        rivals[i] = rival

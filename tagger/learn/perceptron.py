@@ -3,7 +3,7 @@
 A Recipe with only `epochs` set is that algorithm exactly. Its other fields each regularise it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,14 +25,18 @@ class Recipe:
     epochs: int
     runs: int = 1  # differently shuffled runs, whose weights are averaged
     cost: float = 0  # how far the right tag must beat a wrong one, in training
-    miss: float = 1
     dropout: float = 0  # the share of a token's features hidden at each visit
     slot_dropout: float = 0  # the share of its slots hidden whole
     label_sharing: float = 0  # how much of an update also goes to the label's other tags
     role_sharing: float = 0  # and to the same role in other labels
-    entity_sharing: float = 0
-    move_rate: float = 1
+    consistency: float = 0  # handed on to Weights
     reduced_slots: tuple[str, ...] = ()  # slots with one weight per label, whatever the role
+
+    def with_epochs(self, epochs: int) -> "Recipe":
+        """Weights grow with the epochs, so what is measured against them must too."""
+        scale = epochs / self.epochs
+        cost, consistency = self.cost * scale, self.consistency * scale
+        return replace(self, epochs=epochs, cost=cost, consistency=consistency)
 
 
 class Gold(NamedTuple):
@@ -54,7 +58,6 @@ class _Problem(NamedTuple):
     steps: Floats  # [slots * T, W]: what a feature of that slot gains when that tag is right
     dropout: int  # out of 256
     slot_dropout: int
-    move_rate: float
 
 
 class _Run(NamedTuple):
@@ -84,16 +87,15 @@ def train(
         progress("Training", epoch / recipe.epochs)
         left, visits = (recipe.epochs - epoch) * count, recipe.epochs * count
         calls = [
-            (problem, run, rng.permutation(count), rng.integers(2**62), left, visits)
+            (problem, run, rng.permutation(count), int(rng.integers(2**62)), left, visits)
             for run in runs
         ]
         map_on_cores(lambda call: _run_epoch(*call), calls)
     progress("Training", 1)
     updated = np.flatnonzero(np.any([run.row_of for run in runs], axis=0))
-    rows = sum(run.average[run.row_of[updated], : len(tags)] for run in runs)
-    transitions = sum(run.average_moves for run in runs)
-    share = np.float32(1 / recipe.runs)
-    return Weights(tags, keys[updated], np.asarray(rows) * share, np.asarray(transitions) * share)
+    rows = np.mean([run.average[run.row_of[updated], : len(tags)] for run in runs], axis=0)
+    transitions = np.mean([run.average_moves for run in runs], axis=0)
+    return Weights(tags, keys[updated], rows, transitions, recipe.consistency)
 
 
 def _pose(
@@ -102,12 +104,8 @@ def _pose(
     same_tag = np.eye(len(tags))
     same_label = tags.label[:, None] == tags.label
     same_role = tags.role[:, None] == tags.role
-    outside = tags.label == OUTSIDE
     shared = same_tag + recipe.label_sharing * same_label + recipe.role_sharing * same_role
-    shared = shared + recipe.entity_sharing * (outside[:, None] == outside)
     steps = [same_label if slot in recipe.reduced_slots else shared for slot in features.slots]
-    costs = recipe.cost * (1 - same_tag)
-    costs[np.ix_(~outside, outside)] *= recipe.miss
     return _Problem(
         features.sentence_starts,
         features.bundle_of,
@@ -115,12 +113,11 @@ def _pose(
         numbers,
         features.values,
         gold,
-        outside,
-        _pad(costs),
+        tags.label == OUTSIDE,
+        _pad(recipe.cost * (1 - same_tag)),
         _pad(np.concatenate(steps)),
         round(recipe.dropout * 256),
         round(recipe.slot_dropout * 256),
-        float(recipe.move_rate),
     )
 
 
@@ -244,10 +241,10 @@ def _update(
     right_before = found_before = count
     for i in range(len(right)):
         if right[i] != found[i] or right_before != found_before:
-            moves.scores[right_before, right[i]] += problem.move_rate
-            moves.scores[found_before, found[i]] -= problem.move_rate
-            average_moves[right_before, right[i]] += share * problem.move_rate
-            average_moves[found_before, found[i]] -= share * problem.move_rate
+            moves.scores[right_before, right[i]] += 1
+            moves.scores[found_before, found[i]] -= 1
+            average_moves[right_before, right[i]] += share
+            average_moves[found_before, found[i]] -= share
         right_before, found_before = right[i], found[i]
         if right[i] == found[i]:
             continue

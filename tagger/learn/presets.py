@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from tagger.features.bundles import Features, Slot, join_slots
+from tagger.features.bundles import Features
 from tagger.features.lexicon import Lexicon
-from tagger.features.miller import REDUCED_SLOT, miller_slots
-from tagger.features.rich import rich_slots
+from tagger.features.miller import REDUCED_SLOT, miller_features
+from tagger.features.rich import rich_features
 from tagger.features.tokens import Tokens
 from tagger.learn.perceptron import Recipe
 from tagger.learn.tags import Bilou, StartContinue, TagSet
@@ -21,16 +21,29 @@ class Preset:
     recipe: Recipe
 
 
-FEATURE_SETS: dict[str, Callable[[Tokens, Lexicon], list[Slot]]] = {
-    "miller-1": miller_slots,
-    "rich-1": rich_slots,
+FEATURE_SETS: dict[str, Callable[[Tokens, Lexicon], Features]] = {
+    "miller-1": miller_features,
+    "rich-1": rich_features,
 }
 
 PRESETS = {
-    "default": Preset("rich-1", Bilou, Recipe(epochs=10, runs=2, cost=60, dropout=0.2)),
+    "default": Preset(
+        "rich-1",
+        Bilou,
+        Recipe(
+            epochs=20,
+            runs=2,
+            cost=140,
+            dropout=0.1,
+            slot_dropout=0.2,
+            label_sharing=0.25,
+            role_sharing=0.25,
+            consistency=120,
+        ),
+    ),
     "miller": Preset("miller-1", StartContinue, Recipe(epochs=5, reduced_slots=(REDUCED_SLOT,))),
 }
 
 
 def extract(feature_set: str, tokens: Tokens, lexicon: Lexicon) -> Features:
-    return join_slots(FEATURE_SETS[feature_set](tokens, lexicon), tokens.starts)
+    return FEATURE_SETS[feature_set](tokens, lexicon)

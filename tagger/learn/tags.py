@@ -1,7 +1,7 @@
 """Tag sets: how the spans of a sentence become one tag per word, and back."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -38,6 +38,10 @@ class TagSet(ABC):
     @abstractmethod
     def legal_moves(self) -> Array:
         """bool[T + 1, T + 1]: may the column's tag follow the row's? T is the sentence's edge."""
+
+    def of_labels(self, labels: Collection[str]) -> Array:
+        """bool[T]: the tags of these labels."""
+        return np.isin(self.label, [i for i, label in enumerate(self.labels) if label in labels])
 
     def encode(self, spans: Sequence[TokenSpan], length: int) -> list[int]:
         tags: list[int] = []

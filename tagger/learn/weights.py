@@ -1,6 +1,6 @@
 """A trained linear model, and decoding many sentences with it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from tagger.arrays import Floats, Indices, Keys
 from tagger.compiled import kernel
 from tagger.features.bundles import Features
 from tagger.features.hashing import build_index, find
+from tagger.learn.consistency import votes
 from tagger.learn.lattice import (
     Moves,
     measure_margins,
@@ -27,18 +28,23 @@ PIECE = 30_000
 
 
 class Decoding(NamedTuple):
-    """One value per token. `margins` and `rivals` are empty unless they were asked for."""
+    """One value per token. `margins` is empty unless they were asked for."""
 
     tags: Indices
     margins: Floats
-    rivals: Indices
 
 
 class Weights:
-    """keys [F]; rows [F, T], each feature's weight for each tag; transitions [T + 1, T + 1]."""
+    """keys [F]; rows [F, T], each feature's weight for each tag; transitions [T + 1, T + 1].
 
-    def __init__(self, tags: TagSet, keys: Keys, rows: Floats, transitions: Floats) -> None:
+    `consistency` is the weight of the votes of a word's repeats in its document.
+    """
+
+    def __init__(
+        self, tags: TagSet, keys: Keys, rows: Floats, transitions: Floats, consistency: float = 0
+    ) -> None:
         self.tags, self.keys, self.transitions = tags, keys, transitions
+        self.consistency = consistency
         self._padded = np.zeros((len(keys), padded(len(tags))), np.float32)
         self.rows = self._padded[:, : len(tags)]
         self.rows[:] = rows
@@ -47,20 +53,31 @@ class Weights:
         self._moves = moves_of(transitions, legal)
         self._reverse = moves_of(transitions.T, legal.T)
 
-    def decode(self, features: Features, *, margins: bool = False) -> Decoding:
+    def decode(
+        self, features: Features, *, margins: bool = False, focus: Collection[str] = ()
+    ) -> Decoding:
+        """With `focus`, a margin is that between having one of those labels and not."""
+        sides = self.tags.of_labels(focus).astype(np.int64) if focus else np.arange(len(self.tags))
         sums, row_of = self._sum_bundles(features)
-        count = len(features.bundle_of)
-        measured = count if margins else 0
-        result = Decoding(
-            np.empty(count, np.int32), np.empty(measured, np.float32), np.empty(measured, np.int32)
-        )
-        starts, bundle_of = features.sentence_starts, features.bundle_of
+        starts, count = features.sentence_starts, len(features.bundle_of)
+        scores = np.empty((count, sums.shape[1]), np.float32)
+        result = Decoding(np.empty(count, np.int32), np.empty(count * margins, np.float32))
+        pieces = [starts[first : last + 1] for first, last in _cut(starts, PIECE)]
 
-        def decode_piece(piece: tuple[int, int]) -> None:
-            own = starts[piece[0] : piece[1] + 1]
-            _decode(own, bundle_of, row_of, sums, self._moves, self._reverse, result)
+        def first_pass(piece: Indices) -> None:
+            _score(piece[0], piece[-1], features.bundle_of, row_of, sums, scores)
+            last_pass = margins and not self.consistency
+            _decode(piece, scores, self._moves, self._reverse, sides, result, last_pass)
 
-        map_on_cores(decode_piece, _cut(starts, PIECE))
+        def second_pass(piece: Indices) -> None:
+            _add_rows(piece[0], piece[-1], vote_of, bonuses, scores)
+            _decode(piece, scores, self._moves, self._reverse, sides, result, margins)
+
+        map_on_cores(first_pass, pieces)
+        if self.consistency:
+            bonuses, vote_of = votes(self.tags, result.tags, features.group_of)
+            bonuses *= self.consistency
+            map_on_cores(second_pass, pieces)
         return result
 
     def _sum_bundles(self, features: Features) -> tuple[Floats, Indices]:
@@ -117,30 +134,42 @@ def _sum(
 
 
 @kernel
+def _score(
+    first: int, end: int, bundle_of: Indices, row_of: Indices, sums: Floats, scores: Floats
+) -> None:
+    for token in range(np.uint64(first), np.uint64(end)):
+        for column in range(0, sums.shape[1], LANES):
+            total = splat(0)
+            for slot in range(bundle_of.shape[1]):
+                total = add(total, load(sums, row_of[bundle_of[token, slot]], column))
+            store(scores, token, column, total)
+
+
+@kernel
+def _add_rows(first: int, end: int, row_of: Indices, rows: Floats, scores: Floats) -> None:
+    for token in range(first, end):
+        for column in range(0, rows.shape[1], LANES):
+            total = add(load(scores, token, column), load(rows, row_of[token], column))
+            store(scores, token, column, total)
+
+
+@kernel
 def _decode(
     starts: Indices,
-    bundle_of: Indices,
-    row_of: Indices,
-    sums: Floats,
+    scores: Floats,
     moves: Moves,
     reverse: Moves,
+    sides: Indices,
     result: Decoding,
+    margins: bool,
 ) -> None:
-    shape = (np.diff(starts).max(), sums.shape[1])
-    scores, ahead = np.empty(shape, np.float32), np.empty(shape, np.float32)
-    behind = np.empty(shape, np.float32)
+    shape = (np.diff(starts).max(), scores.shape[1])
+    ahead, behind = np.empty(shape, np.float32), np.empty(shape, np.float32)
     for sentence in range(len(starts) - 1):
         first, end = starts[sentence], starts[sentence + 1]
-        for token in range(first, end):
-            for column in range(0, sums.shape[1], LANES):
-                total = splat(0)
-                for slot in range(bundle_of.shape[1]):
-                    total = add(total, load(sums, row_of[bundle_of[token, slot]], column))
-                store(scores, token - first, column, total)
-        path = result.tags[first:end]
-        run_forward(scores, end - first, moves, ahead)
+        own, path = scores[first:end], result.tags[first:end]
+        run_forward(own, end - first, moves, ahead)
         trace_back(ahead, end - first, moves, path)
-        if len(result.margins):
-            run_backward(scores, end - first, reverse, behind)
-            margins, rivals = result.margins[first:end], result.rivals[first:end]
-            measure_margins(ahead, behind, len(moves.finish), path, margins, rivals)
+        if margins:
+            run_backward(own, end - first, reverse, behind)
+            measure_margins(ahead, behind, sides, path, result.margins[first:end])

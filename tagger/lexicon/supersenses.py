@@ -19,7 +19,9 @@ def read_wordnet(path: Path, *, name: str | None = None) -> Supersenses:
     found = read_bundle(path, _FILES.__contains__, name) if is_bundle(path) else {}
     files = {PurePosixPath(inside).name.lower(): file for inside, file in found.items()}
     if len(files) < len(_FILES):
-        raise InputError("not WordNet: expected a folder or archive with data.noun and index.noun", name)
+        raise InputError(
+            "not WordNet: expected a folder or archive with data.noun and index.noun", name
+        )
     data, index = (f"{name}/{file}" for file in _FILES)
     synsets = _read_synsets(read_lines(files["data.noun"], None, data), data)
     return _read_index(read_lines(files["index.noun"], None, index), synsets, index)

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -37,9 +39,10 @@ def test_the_best_path_and_every_margin_match_enumeration(scheme, labels, seed):
     model = random_model(scheme("ABCD"[:labels]), features, rng)
 
     decoding = model.decode(features, margins=True)
+    focused = model.decode(features, margins=True, focus=["A"])
 
     starts = features.sentence_starts
-    for sentence, (first, end) in enumerate(zip(starts, starts[1:], strict=False)):
+    for sentence, (first, end) in enumerate(pairwise(starts)):
         paths = all_paths(model.tags, word_scores(model, features, first, end), model.transitions)
         best, second = sorted(paths.values(), reverse=True)[:2]
         found = tuple(decoding.tags[first:end])
@@ -47,8 +50,9 @@ def test_the_best_path_and_every_margin_match_enumeration(scheme, labels, seed):
         for i, token in enumerate(range(first, end)):
             runner_up = max(score for path, score in paths.items() if path[i] != found[i])
             assert decoding.margins[token] == best - runner_up
-            rival = decoding.rivals[token]
-            assert max(score for path, score in paths.items() if path[i] == rival) == runner_up
+            is_a = model.tags.label == 0
+            across = [score for path, score in paths.items() if is_a[path[i]] != is_a[found[i]]]
+            assert focused.margins[token] == best - max(across)
         # The paper's claim: the least word margin is the gap between the two best theories.
         assert sentence_margins(decoding.margins, starts)[sentence] == best - second
 

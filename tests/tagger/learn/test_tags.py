@@ -14,7 +14,9 @@ runs = st.lists(st.tuples(st.integers(1, 4), st.sampled_from([None, "A", "B"])),
 
 def spans_of(sentence):
     starts = starts_of([length for length, _ in sentence]).tolist()
-    spans = [TokenSpan(a, b, run[1]) for (a, b), run in zip(pairwise(starts), sentence, strict=True)]
+    spans = [
+        TokenSpan(a, b, run[1]) for (a, b), run in zip(pairwise(starts), sentence, strict=True)
+    ]
     return [span for span in spans if span.label], starts[-1]
 
 

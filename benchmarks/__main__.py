@@ -1,0 +1,37 @@
+"""`python -m benchmarks DATA [PART]...` measures, and rewrites its tables in docs/benchmarks.md."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from benchmarks import accuracy, clustering, live, speed
+from benchmarks.report import describe_machine, publish
+
+# Clustering comes first: it leaves the English clusters that other parts use.
+PARTS: dict[str, Callable[[Path], str]] = {
+    "clustering": clustering.run,
+    "speed": speed.run,
+    "live": live.run,
+    "english": accuracy.english,
+    "miller": accuracy.miller,
+    "corpora": accuracy.corpora,
+}
+
+
+@click.command()
+@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+def main(data: Path, parts: tuple[str, ...]) -> None:
+    """DATA is the folder of corpora that docs/benchmarks.md describes. No PARTS means all."""
+    for name in parts or PARTS:
+        print(f"Measuring: {name}", file=sys.stderr)
+        section = PARTS[name](data.resolve())
+        print(section, flush=True)
+        publish(name, section)
+    publish("machine", describe_machine())
+
+
+if __name__ == "__main__":
+    main()

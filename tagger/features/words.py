@@ -1,0 +1,101 @@
+"""What is known of each distinct word of a text, as columns of keys.
+
+A column's value scales its features in scoring and in updates, so it says how much to trust them.
+The values were chosen on splits of training files in four languages.
+"""
+
+from functools import reduce
+
+import numpy as np
+
+from tagger.arrays import Keys
+from tagger.features.bundles import Column
+from tagger.features.casing import LOWER, TITLE, UNCASED, UPPER, case_of, unpack_casing
+from tagger.features.hashing import keys_of, pair, spell
+from tagger.features.lexicon import Lexicon
+from tagger.features.spelling import shapes, slices
+from tagger.features.tables import WordTable, path_prefixes
+from tagger.features.tokens import Tokens
+
+OWN_PREFIXES = (4, 6, 8, 10, 12, 20)
+NEAR_PREFIXES = (4, 6, 10, 20)
+FAR_PREFIXES = (6, 20)
+RECASED_PREFIXES = (6, 10, 20)
+# A pool is small beside the text behind other clusterings.
+POOL_CLUSTER_VALUE = 0.6
+
+
+class WordFacts:
+    """`own` describes a word itself, `near` a word next to it, and `far` one two places away."""
+
+    def __init__(self, tokens: Tokens, lexicon: Lexicon) -> None:
+        words = tokens.words
+        self._exact = tokens.word_keys
+        self._lower = keys_of([word.lower() for word in words])
+        self._title = keys_of([word.title() for word in words])
+        self.case = case_of(words)
+        self.case_keys = self.case.astype(np.uint64) + 1
+        self.folded = tokens.folded_keys
+        self.shape, long_shape = shapes(words, (1, 4))
+
+        self.far = [Column("folded", self.folded), Column("shape", self.shape)]
+        self.near = self.far.copy()
+        self.own = [
+            Column("bias", np.ones(len(words), np.uint64)),
+            Column("word", self._exact, 1.7),
+            Column("folded", self.folded, 1.7),
+            Column("shape", self.shape),
+            Column("long shape", long_shape),
+        ]
+        self._add_letters(tokens.folded)
+        casings = [self._add_casing(name, table) for name, table in lexicon.casing.items()]
+        nothing = np.zeros(len(words), np.uint64)
+        self.capitalised, self._usual_case, self.rarity = unpack_casing(
+            _first_known(*reversed(casings), nothing)
+        )
+        for name, table in lexicon.clusters.items():
+            self._add_clusters(name, table)
+
+    def _add_letters(self, folded: list[str]) -> None:
+        letters, starts = spell(folded)
+        for length in range(1, 6):
+            self.own.append(Column(f"prefix {length}", slices(letters, starts, 0, length), 1.3))
+            suffix = slices(letters, starts, -length, length)
+            self.own.append(Column(f"suffix {length}", suffix, 1.3))
+        # Inner runs find a name behind attached particles, where no capital letter shows it.
+        for length in (3, 4):
+            runs = (slices(letters, starts, offset, length) for offset in range(1, 8))
+            self.own += [Column(f"run of {length}", keys, 0.5) for keys in runs]
+
+    def _add_casing(self, name: str, table: WordTable) -> Keys:
+        casing = table.get(self._lower)
+        capitalised, usual, rarity = unpack_casing(casing)
+        column = Column(f"{name} capitalised", pair(capitalised + 1, self.case_keys))
+        self.own += [column, Column(f"{name} rarity", pair(rarity * 4 + usual + 1, self.case_keys))]
+        self.near.append(column)
+        return casing
+
+    def _add_clusters(self, name: str, table: WordTable) -> None:
+        exact, lower, title = map(table.get, (self._exact, self._lower, self._title))
+        # A word in capitals is looked up as it is usually written: "SOCCER" as "soccer".
+        usual = np.where(self._usual_case == TITLE, title, lower * (self._usual_case == LOWER))
+        path = _first_known(usual * (self.case == UPPER), exact, title, lower)
+        value = POOL_CLUSTER_VALUE if name.startswith("pool") else 1
+        for length, keys in zip(OWN_PREFIXES, path_prefixes(path, OWN_PREFIXES), strict=True):
+            column = Column(f"{name} cluster {length}", keys, value)
+            self.own.append(column)
+            if length in NEAR_PREFIXES:
+                self.near.append(column)
+            if length in FAR_PREFIXES:
+                self.far.append(column)
+        self.own.append(Column(f"{name} unclustered", (path == 0).astype(np.uint64), value))
+        # The same word in the other case: "Rose" may be a flower, and "london" a city.
+        small = self.case == LOWER
+        direction = (small.astype(np.uint64) + 1) * (self.case != UNCASED)
+        recased = path_prefixes(np.where(small, title, lower), RECASED_PREFIXES)
+        for length, keys in zip(RECASED_PREFIXES, recased, strict=True):
+            self.own.append(Column(f"{name} recased {length}", pair(keys + 1, direction), value))
+
+
+def _first_known(*choices: Keys) -> Keys:
+    return reduce(lambda known, other: np.where(known != 0, known, other), choices)
