@@ -8,7 +8,7 @@ from tagger.active.learner import Suggestion
 from tagger.active.pool import Pool
 from tagger.active.simulation import answers_in
 from tagger.active.strategies import STRATEGIES, Question
-from tagger.corpus import TokenSpan, sentences_of
+from tagger.corpus import TokenSpan
 from tagger.features.lexicon import Lexicon
 from tagger.features.tokens import Tokens
 from tagger.lexicon.gazetteers import WordList
@@ -96,19 +96,19 @@ def test_before_a_model_a_labelled_list_chooses_and_suggests():
 
 
 @pytest.mark.parametrize("strategy", ["balanced", "margin"])
-def test_steering_brings_sentences_with_that_label(strategy):
-    documents = stories(100)
+def test_steering_asks_about_the_doubts_that_concern_that_label(strategy):
+    rng = np.random.default_rng(0)
+    frames = {"FOOD": "we cooked {} for dinner", "TOWN": "the bus to {} has left"}
+    labels = list(frames) * 100
+    # Each blank is a name only half of the time, and nothing shows when.
+    words = ["".join(rng.choice(list("bdgkl"), 7)) + rng.choice(["", f"/{x}"]) for x in labels]
+    documents = [document(frames[x].format(word)) for x, word in zip(labels, words, strict=True)]
     learner, gold = learner_of(documents), answers_in(documents)
-    for number, sentence in enumerate(sentences_of(documents)):
-        if sentence.words[-1] == "days":
-            gold[number] = [TokenSpan(3, 5, "TIME")]
-    tagger = learner.train({s: gold[s] for s in range(30)}, ["LOC", "PER", "TIME"])
+    tagger = learner.train({s: gold[s] for s in range(60)}, list(frames))
 
-    def times(*focus):
-        chosen = choose(learner, tagger, 20, strategy, range(30), focus=focus)
-        return sum(span.label == "TIME" for sentence in chosen for span in gold[sentence])
-
-    assert times("TIME") > times() + 5
+    for label in frames:
+        chosen = choose(learner, tagger, 10, strategy, range(60), focus=[label])
+        assert {labels[sentence] for sentence in chosen} == {label}
 
 
 def test_suggestions_are_what_the_model_would_tag():
