@@ -4,16 +4,23 @@ from django.db import models
 from django.utils import timezone
 
 from annotator.pool.models import Sentence
-from annotator.projects.models import Project, User
+from annotator.projects.models import Label, Project, User
 
 
 class Reason(models.TextChoices):
-    """Why a sentence was served."""
+    """Why a sentence was served, or an answer written."""
 
     RANDOM = "random"  # no ranking is there yet, or it has run out
     COLD_START = "cold-start"  # chosen without a model; suggestions come from word lists
     RANKED = "ranked"  # chosen by the model, with the project's strategy
     HELD_OUT = "held-out"  # of the random sample that measures the model; never has suggestions
+    SECOND_OPINION = "second-opinion"  # for a second person, who does not see the first's answer
+    REQUESTED = "requested"  # sent to the front of the queue
+    SECOND_LOOK = "second-look"  # labelled before a label that it may hold
+    # Not served, but written by somebody who saw the answers so far:
+    EDIT = "edit"
+    REVERT = "revert"
+    REVIEW = "review"
 
 
 class Offer(models.Model):
@@ -42,6 +49,20 @@ class QueueEntry(Offer):
         return f"sentence {self.sentence_id} at rank {self.rank}"
 
 
+class Request(models.Model):
+    """A sentence to serve before the ranking's. It outlives retrains, until it is answered."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="+")
+    sentence = models.OneToOneField(Sentence, models.CASCADE, related_name="request")
+    reason = models.CharField(max_length=20, choices=Reason)  # REQUESTED or SECOND_LOOK
+    label = models.ForeignKey(Label, models.CASCADE, null=True, related_name="+")  # to look for
+    suggestions = models.JSONField(default=list)  # LabelSpans; of a second look, that label's only
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"request for sentence {self.sentence_id}"
+
+
 class Lease(Offer):
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     expires_at = models.DateTimeField()
@@ -54,7 +75,10 @@ class Lease(Offer):
 
 
 class Answer(models.Model):
-    """One revision of a person's answer. Rows are only ever added."""
+    """One revision of a person's answer. Rows are only ever added.
+
+    Read its spans through `revisions.Reader`, which follows later cuts and merged labels.
+    """
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="+", db_index=False)
     sentence = models.ForeignKey(Sentence, models.CASCADE, related_name="answers")
@@ -62,7 +86,9 @@ class Answer(models.Model):
     author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     spans = models.JSONField()  # LabelSpans
     suggestions = models.JSONField(null=True)  # as shown; null if the sentence was not leased
+    tokenisation = models.PositiveSmallIntegerField(default=0)  # see Sentence.cuts
     reason = models.CharField(max_length=20, choices=Reason, blank=True)
+    accepted = models.BooleanField(default=False)  # it became the annotation when it was written
     seconds = models.FloatField(null=True)
     created_at = models.DateTimeField(default=timezone.now)
 

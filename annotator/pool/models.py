@@ -1,6 +1,7 @@
 """A project's text, its accepted annotations, and the resources that help to tag it."""
 
 import secrets
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from django.db import models
@@ -84,9 +85,11 @@ class Sentence(models.Model):
     start = models.PositiveIntegerField()  # of `text` in the document's text
     text = models.TextField()
     offsets = models.JSONField()  # [start, end] of each token in `text`, in code points
+    # The index of each token that was cut in two, in order. Their count is the "tokenisation".
+    cuts = models.JSONField(default=list)
     columns = models.JSONField(default=dict)
     length = models.PositiveIntegerField()  # in tokens
-    fingerprint = models.BigIntegerField()  # equal for sentences of the same words
+    fingerprint = models.BigIntegerField()  # equal for sentences imported with the same words
     split = models.CharField(max_length=10, choices=Split)
     draw = models.PositiveIntegerField()  # its place in a seeded random order
 
@@ -104,6 +107,13 @@ class Sentence(models.Model):
     @property
     def words(self) -> list[str]:
         return [self.text[start:end] for start, end in self.offsets]
+
+    def recut(self, spans: Iterable[Sequence[int]], tokenisation: int) -> list[LabelSpan]:
+        """Spans that were drawn after that many cuts, in the tokens of today."""
+        moved = [LabelSpan(*span) for span in spans]
+        for cut in self.cuts[tokenisation:]:
+            moved = [LabelSpan(a + (a > cut), b + (b > cut), label) for a, b, label in moved]
+        return moved
 
 
 class AnnotationQuerySet(models.QuerySet["Annotation"]):

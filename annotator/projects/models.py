@@ -33,6 +33,8 @@ class Project(models.Model):
     strategy = models.CharField(max_length=30, default="balanced")
     preset = models.CharField(max_length=30, default="default")
     seed = models.PositiveIntegerField(default=0)
+    overlap = models.PositiveSmallIntegerField(default=0)  # percent of sentences for two people
+    double_sample = models.BooleanField(default=False)  # the whole held-out sample goes to two
     revision = models.PositiveIntegerField(default=0)  # goes up when text or resources change
     served = models.PositiveBigIntegerField(default=0)  # leases so far; paces the held-out sample
     created_at = models.DateTimeField(default=timezone.now)
@@ -61,6 +63,21 @@ class Membership(models.Model):
         return f"{self.user} ({self.role})"
 
 
+class Invitation(models.Model):
+    """A link that makes one person a member."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="invitations")
+    role = models.CharField(max_length=20, choices=Role)
+    note = models.CharField(max_length=100, blank=True)  # whom it is for
+    digest = models.CharField(max_length=64, unique=True)  # the link itself is never stored
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    expires_at = models.DateTimeField()
+    used_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return f"invitation as {self.role}"
+
+
 class ActiveLabels(models.Manager["Label"]):
     def get_queryset(self) -> models.QuerySet["Label"]:
         return super().get_queryset().filter(state=Label.State.ACTIVE)
@@ -72,15 +89,22 @@ class Label(models.Model):
     class State(models.TextChoices):
         ACTIVE = "active"
         PENDING = "pending"  # found by an import that is not published yet
-        REMOVED = "removed"
+        PROPOSED = "proposed"  # by an annotator, and waiting for a lead
+        DECLINED = "declined"
+        ARCHIVED = "archived"  # its spans stay stored, but are not shown, trained on or exported
+        MERGED = "merged"
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="labels")
     name = models.CharField(max_length=100)
     description = models.TextField(blank=True)
+    examples = models.TextField(blank=True)  # one a line
     colour = models.PositiveSmallIntegerField(default=0)  # an index; the page wraps it round
     key = models.CharField(max_length=1, blank=True)  # its shortcut on the labelling page
     focus = models.BooleanField(default=False)  # selection is steered toward it
     state = models.CharField(max_length=20, choices=State, default=State.ACTIVE)
+    proposed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    # Never a label that is itself merged. Answers keep the old id, and are read through this.
+    merged_into = models.ForeignKey("self", models.RESTRICT, null=True, related_name="+")
     # A sentence labelled before this moment says nothing about the label.
     created_at = models.DateTimeField(default=timezone.now)
 

@@ -72,7 +72,7 @@ def remove_label(request: HttpRequest, project_id: int, label_id: int) -> HttpRe
         return redirect("edit-label", project_id, label.pk)
     with transaction.atomic():
         note_change(project_id)
-        Label.objects.filter(pk=label.pk).update(state=Label.State.REMOVED, focus=False)
+        Label.objects.filter(pk=label.pk).update(state=Label.State.ARCHIVED, focus=False)
         for offers in (QueueEntry.objects, Lease.objects):  # they may suggest it
             offers.filter(project_id=project_id).update(suggestions=[])
     messages.success(request, f"Removed {label}.")

@@ -19,8 +19,11 @@ def tab(context: template.Context, route: str, title: str, *subpages: str) -> st
     return format_html('<a href="{}">{}</a>', url, title)
 
 
+@register.filter
+def colour(label: Label) -> int:
+    return label.colour % COLOURS
+
+
 @register.simple_tag
 def chip(label: Label) -> str:
-    return format_html(
-        '<span class="label-chip colour-{}">{}</span>', label.colour % COLOURS, label.name
-    )
+    return format_html('<span class="label-chip colour-{}">{}</span>', colour(label), label.name)

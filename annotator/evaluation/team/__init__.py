@@ -1,0 +1,1 @@
+"""How well people agree, and how each is getting on."""

@@ -1,0 +1,1 @@
+"""Finding sentences, and the history of each."""

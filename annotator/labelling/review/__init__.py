@@ -1,0 +1,1 @@
+"""Sentences that two people answered, and settling their differences."""

@@ -1,0 +1,27 @@
+"""Reading answers, which never change, in the tokens and labels of today."""
+
+from collections.abc import Iterable, Sequence
+
+from annotator.labelling.models import Answer
+from annotator.pool.models import LabelSpan
+from annotator.projects.models import Label
+
+
+class Reader:
+    """Merged labels are followed, and archived ones left out. Load answers with their sentence."""
+
+    def __init__(self, project_id: int) -> None:
+        labels = Label.in_any_state.filter(project_id=project_id).in_bulk()
+        today = {pk: labels[label.merged_into_id or pk] for pk, label in labels.items()}
+        self._today = {pk: new.pk for pk, new in today.items() if new.state == Label.State.ACTIVE}
+
+    def spans(self, answer: Answer) -> list[LabelSpan]:
+        return self.relabel(answer.sentence.recut(answer.spans, answer.tokenisation))
+
+    def suggestions(self, answer: Answer) -> list[LabelSpan] | None:
+        if answer.suggestions is None:
+            return None
+        return self.relabel(answer.sentence.recut(answer.suggestions, answer.tokenisation))
+
+    def relabel(self, spans: Iterable[Sequence[int]]) -> list[LabelSpan]:
+        return [LabelSpan(a, b, self._today[pk]) for a, b, pk in spans if pk in self._today]

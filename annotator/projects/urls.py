@@ -1,0 +1,24 @@
+from django.contrib.auth.views import LogoutView
+from django.urls import path
+
+from annotator.projects import account_views as accounts
+from annotator.projects import views as projects
+
+urlpatterns = [
+    path("", projects.list_projects, name="home"),
+    path("setup/<str:token>/", accounts.create_first_admin, name="setup"),
+    path("login/", accounts.sign_in, name="login"),
+    path("logout/", LogoutView.as_view(), name="logout"),
+    path("password/", accounts.change_password, name="password"),
+    path("tokens/", accounts.manage_tokens, name="tokens"),
+    path("tokens/<int:token_id>/revoke/", accounts.revoke_token, name="revoke-token"),
+    path("accounts/", accounts.manage_accounts, name="accounts"),
+    path("accounts/<int:user_id>/switch/", accounts.switch_account, name="switch-account"),
+    path("projects/new/", projects.start_project, name="new-project"),
+    path("projects/<int:project_id>/members/", projects.manage_members, name="members"),
+    path(
+        "projects/<int:project_id>/members/<int:user_id>/remove/",
+        projects.remove_member,
+        name="remove-member",
+    ),
+]

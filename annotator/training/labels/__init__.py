@@ -1,0 +1,1 @@
+"""Labels that change: proposals, merging, archiving, and a second look at old answers."""
