@@ -1,7 +1,7 @@
 """Saving what people answer. Bad input raises InputError, with a message for the user."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -11,13 +11,18 @@ from django.http import Http404
 from django.utils import timezone
 
 from annotator.jobs.requests import request_job
+from annotator.labelling.accepting import Legend, accept, may_replace
 from annotator.labelling.leases import lock_project
-from annotator.labelling.models import Answer, Lease, QueueEntry, Skip
+from annotator.labelling.models import Answer, Lease, Reason, Request, Skip
+from annotator.labelling.revisions import Reader
+from annotator.labelling.splitting import store_cuts
+from annotator.pool.cuts import cut_at, moved, places_of, rewound
 from annotator.pool.models import Annotation, LabelSpan, Sentence, Split
-from annotator.projects.access import leads
-from annotator.projects.models import Label, Project, User
+from annotator.projects.models import Project, User
 from tagger.corpus import TokenSpan, check_spans
 from tagger.errors import InputError
+
+DELIBERATE = (Reason.EDIT, Reason.REVERT, Reason.REVIEW)
 
 
 @dataclass(frozen=True)
@@ -42,37 +47,60 @@ def save_answer(
     user: User,
     spans: Iterable[tuple[int, int, int]],
     seconds: float | None = None,
+    *,
+    reason: Reason | None = None,
+    tokenisation: int | None = None,
+    cuts: Iterable[tuple[int, int]] = (),
+    seen_labels: Collection[int] | None = None,
 ) -> Answer:
     """Store (start, end, label id) spans as the user's latest revision. Safe to repeat.
 
-    The answer is accepted unless somebody else's already is; only a lead overrules that.
-    A late answer, whose lease has gone to another person, is stored all the same.
+    The spans count the tokens that `sentence` has, or had at `tokenisation`, once the (token,
+    letters) `cuts` are made in those. `seen_labels` were on offer; by default, all of today's.
+
+    The answer is accepted unless somebody else's already is. A lead overrules that, but not with a
+    second opinion, and so does anybody's second look. A late answer, whose lease has gone to
+    another person, is stored all the same.
     """
     if seconds is not None and not (math.isfinite(seconds) and seconds >= 0):
         raise InputError(f"seconds must be 0 or more, not {seconds}")
-    labels = list(Label.objects.filter(project_id=sentence.project_id))
-    stored = _checked(spans, sentence, labels)
+    drawn_on = rewound(sentence, len(sentence.cuts) if tokenisation is None else tokenisation)
+    places = places_of(drawn_on, cuts)
+    cut_at(drawn_on, places)
     with transaction.atomic():
         lock_project(sentence.project_id)
+        legend = Legend(sentence.project_id, seen_labels)
+        checked = _checked(spans, drawn_on, legend)
+        sentence.refresh_from_db(fields=["offsets", "columns", "cuts", "length", "split"])
+        was_cut = store_cuts(sentence, places)
         held = Lease.objects.filter(sentence=sentence, user=user)
         lease = held.first()
         held.delete()
-        latest = sentence.answers.filter(author=user).order_by("id").last()
-        # The same spans say something new once there is a label that they could have used.
-        if latest and latest.spans == stored and _knew_all(latest, labels):
-            return latest
-        accepted = _may_replace_annotation(sentence, user)
-        answer = Answer.objects.create(
+        history = list(sentence.answers.order_by("id"))
+        latest = next((old for old in reversed(history) if old.author_id == user.pk), None)
+        current = Annotation.objects.filter(sentence=sentence).first()
+        answer = Answer(
             project_id=sentence.project_id,
             sentence=sentence,
             author=user,
-            spans=stored,
+            spans=[list(span) for span in moved(checked, drawn_on, sentence)],
+            tokenisation=len(sentence.cuts),
             suggestions=lease.suggestions if lease else None,
-            reason=lease.reason if lease else "",
+            reason=_reason(sentence, reason, lease, latest),
             seconds=seconds,
         )
-        if accepted:
-            _accept(answer)
+        answer.accepted = may_replace(current, user, answer.reason)
+        if latest and not was_cut and _repeats(answer, latest, history[-1], current, legend):
+            return latest
+        if answer.accepted and current and current.author_id is None:
+            _keep_imported(sentence, current)
+        answer.save()
+        if answer.accepted:
+            accept(answer, current, legend)
+        if any(old.author_id != user.pk for old in history):  # it has had its two people
+            Lease.objects.filter(sentence=sentence, reason=Reason.SECOND_OPINION).delete()
+        if answer.accepted or was_cut:
+            request_job("retrain" if sentence.split == Split.POOL else "score", answer.project_id)
     return answer
 
 
@@ -98,8 +126,9 @@ def recent_visits(project: Project, user: User, limit: int = 20) -> list[Visit]:
         ~Exists(theirs.filter(pk__gt=OuterRef("pk"))), author=user, **live
     )
     skips = Skip.objects.filter(~Exists(theirs), user=user, **live)
+    reader = Reader(project.pk)
     visits = [
-        Visit(answer.sentence, [LabelSpan(*span) for span in answer.spans], answer.created_at)
+        Visit(answer.sentence, reader.spans(answer), answer.created_at)
         for answer in answers.select_related("sentence").order_by("-created_at")[:limit]
     ] + [
         Visit(skipped.sentence, None, skipped.created_at)
@@ -109,44 +138,60 @@ def recent_visits(project: Project, user: User, limit: int = 20) -> list[Visit]:
 
 
 def _checked(
-    spans: Iterable[tuple[int, int, int]], sentence: Sentence, labels: list[Label]
-) -> list[list[int]]:
-    names = {label.pk: label.name for label in labels}
-    stored = [list(span) for span in spans]
-    for span in stored:
+    spans: Iterable[tuple[int, int, int]], sentence: Sentence, legend: Legend
+) -> list[LabelSpan]:
+    given = [list(span) for span in spans]
+    for span in given:
         if len(span) != 3 or any(type(number) is not int for number in span):
             raise InputError(f"a span is three whole numbers, not {span}")
-        if span[2] not in names:
+        if span[2] not in legend.today:
             raise InputError(f"this project has no label with the id {span[2]}")
     try:
-        check_spans([TokenSpan(a, b, names[label]) for a, b, label in stored], sentence.length)
+        check_spans([TokenSpan(a, b, legend.today[pk].name) for a, b, pk in given], sentence.length)
     except ValueError as error:
         raise InputError(str(error)) from None
-    return sorted(stored)
+    return sorted(LabelSpan(a, b, legend.today[pk].pk) for a, b, pk in given)
 
 
-def _knew_all(answer: Answer, labels: list[Label]) -> bool:
-    return all(label.created_at <= answer.created_at for label in labels)
+def _reason(
+    sentence: Sentence, given: Reason | None, lease: Lease | None, latest: Answer | None
+) -> str:
+    if given == Reason.SECOND_LOOK:  # it overrules others, so the caller's word is not enough
+        if Request.objects.filter(sentence=sentence, reason=given).exists():
+            return given
+    elif given:
+        return given
+    if lease:
+        return lease.reason
+    # A corrected second opinion is still one.
+    return latest.reason if latest and latest.reason == Reason.SECOND_OPINION else ""
 
 
-def _may_replace_annotation(sentence: Sentence, user: User) -> bool:
-    current = Annotation.objects.filter(sentence=sentence).first()
-    if current is None or current.author_id == user.pk:
-        return True
-    if not leads(user, sentence.project_id):
+def _repeats(
+    answer: Answer, latest: Answer, last: Answer, current: Annotation | None, legend: Legend
+) -> bool:
+    """Whether nothing would change. `latest` is the author's own, and `last` is anybody's."""
+    earlier = answer.sentence.recut(latest.spans, latest.tokenisation)
+    today = [[a, b, legend.today[pk].pk] for a, b, pk in earlier if pk in legend.today]
+    if today != answer.spans:
         return False
-    if current.author_id is None:
-        Answer.objects.create(project_id=current.project_id, sentence=sentence, spans=current.spans)
+    own = current is not None and current.author_id == answer.author_id
+    # The same spans say something new once there is a label that they could have used.
+    if legend.has_news_since((own and current and current.answered_at) or latest.created_at):
+        return False
+    if answer.reason == Reason.SECOND_LOOK:
+        return False
+    if answer.reason in DELIBERATE and answer.accepted:
+        settles = answer.reason == Reason.REVIEW and latest.reason != Reason.REVIEW
+        return own and latest == last and not settles
     return True
 
 
-def _accept(answer: Answer) -> None:
-    Annotation(
-        sentence=answer.sentence,
-        project_id=answer.project_id,
-        spans=answer.spans,
-        author=answer.author,
-        answered_at=answer.created_at,
-    ).save()
-    QueueEntry.objects.filter(sentence=answer.sentence).delete()
-    request_job("retrain" if answer.sentence.split == Split.POOL else "score", answer.project_id)
+def _keep_imported(sentence: Sentence, annotation: Annotation) -> None:
+    Answer.objects.create(
+        project_id=sentence.project_id,
+        sentence=sentence,
+        spans=annotation.spans,
+        tokenisation=len(sentence.cuts),
+        accepted=True,
+    )

@@ -1,0 +1,64 @@
+"""Whether and how an answer becomes the sentence's annotation. Call under the project's lock."""
+
+from collections.abc import Collection
+from datetime import datetime, timedelta
+
+from annotator.labelling.models import Answer, Lease, QueueEntry, Reason, Request
+from annotator.pool.models import Annotation
+from annotator.projects.access import leads
+from annotator.projects.models import Label, User
+
+
+class Legend:
+    """A project's labels, and which of them an answer's author had to choose from."""
+
+    def __init__(self, project_id: int, seen: Collection[int] | None) -> None:
+        labels = Label.in_any_state.filter(project_id=project_id).in_bulk()
+        active = [label for label in labels.values() if label.state == Label.State.ACTIVE]
+        # An answer may have waited while its labels were merged or archived.
+        followed = {pk: labels[label.merged_into_id or pk] for pk, label in labels.items()}
+        usable = (Label.State.ACTIVE, Label.State.ARCHIVED)
+        self.today = {pk: label for pk, label in followed.items() if label.state in usable}
+        self.seen = [label for label in active if seen is None or label.pk in seen]
+        self._unseen = [label for label in active if label not in self.seen]
+        self._shown = {label.pk for label in self.seen}
+        self._shown |= {self.today[pk].pk for pk in seen or () if pk in self.today}
+
+    def has_news_since(self, moment: datetime) -> bool:
+        """Whether the author saw a label that an answer of that moment says nothing about."""
+        return any(moment < label.created_at == self.dated(label.created_at) for label in self.seen)
+
+    def dated(self, moment: datetime) -> datetime:
+        """An annotation is dated before any label that its author had not seen."""
+        tick = timedelta(microseconds=1)
+        return min([moment, *(label.created_at - tick for label in self._unseen)])
+
+    def with_hidden(self, spans: list[list[int]], current: Annotation | None) -> list[list[int]]:
+        """The spans, and those of the annotation that the author could not see, where they fit."""
+        hidden = [span for span in (current.spans if current else []) if span[2] not in self._shown]
+        kept = [old for old in hidden if not any(a < old[1] and old[0] < b for a, b, _ in spans)]
+        return sorted(spans + kept)
+
+
+def may_replace(current: Annotation | None, user: User, reason: str) -> bool:
+    if current is None or current.author_id == user.pk or reason == Reason.SECOND_LOOK:
+        return True
+    return reason != Reason.SECOND_OPINION and leads(user, current.project_id)
+
+
+def accept(answer: Answer, current: Annotation | None, legend: Legend) -> None:
+    sentence = answer.sentence
+    Annotation(
+        sentence=sentence,
+        project_id=answer.project_id,
+        spans=legend.with_hidden(answer.spans, current),
+        author=answer.author,
+        answered_at=legend.dated(answer.created_at),
+    ).save()
+    QueueEntry.objects.filter(sentence=sentence).delete()
+    # Whoever holds it for a second look is looking at an annotation that is no more.
+    Lease.objects.filter(sentence=sentence, reason=Reason.SECOND_LOOK).delete()
+    for request in Request.objects.filter(sentence=sentence).select_related("label"):
+        label = request.label if request.reason == Reason.SECOND_LOOK else None
+        if not label or label.state != Label.State.ACTIVE or label in legend.seen:
+            request.delete()
