@@ -19,6 +19,10 @@ _LONGEST_WINDOW = 20_000  # characters
 # It never splits inside quotes, and one stray quote swallows a page, so it is shown none.
 _QUOTES = '"“”„«»‹›「」『』‘`'
 _HIDDEN = re.compile(rf"[{_QUOTES}\r\n\t\f\x85\xa0\u2028\u2029\ud800-\udfff]|\B['’]|['’]\B")
+# Its English abbreviations ignore case, so "me", "ill" and "miss" would never end a sentence.
+_ENGLISH_LAST_WORD = re.compile(
+    r"(?<![\w.])(?!(?:vs|cf|ca|viz|approx|feat|ft|incl|esp|ed|eds|trans)\.)[a-z]{2,9}(?=\. +[A-Z])"
+)
 _INITIAL = re.compile(r"\w\.")
 _OPENERS = frozenset([*_QUOTES, "'", "``"]) - frozenset("”」』")
 _ALWAYS_OPENERS = frozenset(["「", "『", "„", "``"])
@@ -81,6 +85,8 @@ def _starts_in_window(
     position = offsets[first][0]
     window = text[position : min(offsets[stop - 1][1], position + _LONGEST_WINDOW)]
     window = _HIDDEN.sub(" ", window)
+    if language == "en":
+        window = _ENGLISH_LAST_WORD.sub(lambda word: "z" * len(word[0]), window)
     starts = [first]
     searched = 0
     for piece in sentencex.segment(language, window):

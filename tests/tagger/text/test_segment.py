@@ -37,6 +37,7 @@ def test_sentences_share_out_the_tokens(text, language):
     [
         ("en", " ", ['"Stop!" he said.', '"It is late.', 'Go home."', "😀 She left."]),
         ("en", " ", ['A stray " quote.', "It hides nothing.", 'Nor does " this.']),
+        ("en", " ", ["Write to me.", "Ada fell ill.", "It was Kim vs. Lee.", "Come in.", "No."]),
         ("fr", " ", ["« Oui ! » dit-il.", "M. Dupont part.", "« Non. »"]),
         ("DE_at", " ", ["Am 3. Oktober kam er.", "„Gut.“", "Er ging."]),
         ("zh", "", ["他说：“你好。”", "「好。」", "他走了。"]),
