@@ -1,9 +1,10 @@
-"""How well each model version does on held-out sentences."""
+"""How well each model version does on held-out sentences, and which answers it doubts."""
 
 from django.db import models
 from django.utils import timezone
 
-from annotator.pool.models import Split
+from annotator.pool.models import Sentence, Split
+from annotator.projects.models import Project
 from annotator.training.models import ModelVersion
 
 
@@ -25,3 +26,19 @@ class Measurement(models.Model):
 
     def __str__(self) -> str:
         return f"measurement of {self.version}"
+
+
+class Suspect(models.Model):
+    """A likely mistake. It lapses when the sentence's annotation or tokens change."""
+
+    sentence = models.OneToOneField(Sentence, models.CASCADE, primary_key=True, related_name="+")
+    project = models.ForeignKey(Project, models.CASCADE, related_name="+")
+    rank = models.PositiveIntegerField()
+    tokenisation = models.PositiveSmallIntegerField()
+    checked = models.JSONField()  # LabelSpans: the annotation as it was
+    proposed = models.JSONField()  # LabelSpans, by a model that was trained without it
+    oddities = models.JSONField()  # [start, end, usual label id or null, its count, all counts]
+    kept = models.BooleanField(default=False)  # a lead has found the annotation right
+
+    def __str__(self) -> str:
+        return f"suspect sentence {self.pk}"

@@ -19,6 +19,9 @@ class Kind:
 KINDS = {
     "retrain": Kind("Retrain", "annotator.training.retraining.retrain", LIVE, "retrain", True),
     "score": Kind("Score", "annotator.evaluation.measuring.measure", BULK, "score", True),
+    "mistakes": Kind(
+        "Find likely mistakes", "annotator.evaluation.mistakes.finding.check", BULK, "check", True
+    ),
     "import": Kind(
         "Import",
         "annotator.pool.importing.run_import",
