@@ -107,6 +107,7 @@ class Label(models.Model):
     merged_into = models.ForeignKey("self", models.RESTRICT, null=True, related_name="+")
     # A sentence labelled before this moment says nothing about the label.
     created_at = models.DateTimeField(default=timezone.now)
+    archived_at = models.DateTimeField(null=True)  # nor does one labelled while it is archived
 
     objects = ActiveLabels()
     in_any_state = models.Manager["Label"]()
