@@ -1,0 +1,110 @@
+"""Which sentences match a search, and which names are drawn on them."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from django.db.models import Q
+
+from annotator.labelling.browse.matching import Phrase
+from annotator.labelling.browse.viewer import Viewer
+from annotator.labelling.models import Reason
+from annotator.labelling.revisions import Reader
+from annotator.pool.models import Annotation, LabelSpan, Sentence, SentenceQuerySet, Split
+
+
+class State(NamedTuple):
+    title: str
+    condition: Callable[["Search"], Q]
+    for_leads: bool = False
+
+
+def _asked_for(reason: Reason) -> Callable[["Search"], Q]:
+    return lambda search: Q(pk__in=search.viewer.requests.filter(reason=reason).values("sentence"))
+
+
+STATES = {
+    "unlabelled": State("Unlabelled", lambda _: Q(annotation=None)),
+    "labelled": State("Labelled", lambda _: Q(annotation__isnull=False)),
+    "no-names": State("Labelled, with no names", lambda _: Q()),  # decided by its spans
+    "skipped": State("Skipped", lambda search: search.skipped),
+    "requested": State("At the front of the queue", _asked_for(Reason.REQUESTED)),
+    "second-look": State("Waiting for a second look", _asked_for(Reason.SECOND_LOOK), True),
+    "held-out": State("Held out", lambda _: ~Q(split=Split.POOL)),
+    "imported": State(
+        "Labelled by its file", lambda _: Q(annotation__isnull=False, annotation__author=None), True
+    ),
+}
+
+
+@dataclass
+class Search:
+    viewer: Viewer
+    text: str = ""
+    label: int | None = None
+    person: int | None = None
+    state: str = ""
+    whole_words: bool = False
+
+    @cached_property
+    def phrase(self) -> Phrase | None:
+        return Phrase(self.text, self.whole_words) if self.text else None
+
+    @property
+    def author(self) -> int | None:
+        """Whose answers are drawn and searched; None for the accepted annotations."""
+        return self.person if self.viewer.leads else self.viewer.user.pk
+
+    @property
+    def skipped(self) -> Q:
+        skips = self.viewer.skips.filter(user=self.person) if self.person else self.viewer.skips
+        return Q(pk__in=skips.values("sentence"))
+
+    @cached_property
+    def matches(self) -> list[int]:
+        """Sentence ids, in the order of the text."""
+        sentences = self.candidates.order_by("id")
+        if phrase := self.phrase:
+            texts = sentences.values_list("id", "text").iterator()
+            found = [pk for pk, text in texts if phrase.occurs_in(text)]
+        else:
+            found = list(sentences.values_list("id", flat=True))
+        if self.label:
+            spans = self.all_spans
+            found = [pk for pk in found if any(s[2] == self.label for s in spans.get(pk, ()))]
+        if self.state == "no-names":
+            found = [pk for pk in found if self.all_spans.get(pk) == []]
+        return found
+
+    @property
+    def candidates(self) -> SentenceQuerySet:
+        """All that the database can decide: the state and the person."""
+        sentences = self.viewer.sentences
+        if self.state:
+            sentences = sentences.filter(STATES[self.state].condition(self))
+        if self.person and self.state != "skipped":
+            answers = self.viewer.answers.filter(author=self.person)
+            sentences = sentences.filter(pk__in=answers.values("sentence"))
+        return sentences
+
+    @cached_property
+    def all_spans(self) -> dict[int, list[LabelSpan]]:
+        return self._spans(Q())
+
+    def spans_of(self, sentence_ids: Collection[int]) -> dict[int, list[LabelSpan]]:
+        """A sentence is missing if there is nothing of it to show."""
+        return self._spans(Q(sentence__in=sentence_ids))
+
+    def _spans(self, among: Q) -> dict[int, list[LabelSpan]]:
+        project = self.viewer.project
+        reader = Reader(project.pk)
+        if self.author is None:
+            accepted = Annotation.objects.filter(among, project=project).values_list("pk", "spans")
+            return {pk: reader.relabel(spans) for pk, spans in accepted.iterator()}
+        answers = self.viewer.answers.filter(among, author=self.author).order_by("id")
+        rows = answers.values_list("sentence", "spans", "tokenisation", "sentence__cuts")
+        return {
+            pk: reader.relabel(Sentence(cuts=cuts).recut(spans, tokenisation) if cuts else spans)
+            for pk, spans, tokenisation, cuts in rows.iterator()
+        }
