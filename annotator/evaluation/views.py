@@ -2,27 +2,32 @@
 
 import hashlib
 import json
-from collections import Counter
 from typing import Any
 
+from django.contrib import messages
+from django.db import transaction
 from django.db.models import Count, Q, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.template.defaultfilters import pluralize
 
 from annotator.evaluation.curve import curve_of
+from annotator.evaluation.models import Measurement
 from annotator.jobs.kinds import QUEUES
 from annotator.jobs.models import OPEN, Job
-from annotator.jobs.requests import request_job
 from annotator.jobs.running import queues_with_a_worker
 from annotator.pool.documents import has_test_set, live_imports
 from annotator.pool.models import Annotation, Import, Sentence, Split
 from annotator.projects.access import project_for
-from annotator.projects.creation import add_label
 from annotator.projects.forms import errors_shown_on
-from annotator.projects.models import Project, Role
-from annotator.training.forms import NewLabelForm
+from annotator.projects.models import Label, Project, Role
+from annotator.training.labels.changes import create
+from annotator.training.labels.forms import MergeForm, NewLabelForm
+from annotator.training.labels.merging import merge, relabelled
+from annotator.training.labels.uses import uses_of
 from annotator.training.retraining import FIRST_MODEL_AFTER
 from annotator.training.versions import current_version
+from tagger.errors import InputError
 
 
 def show_overview(request: HttpRequest, project_id: int) -> HttpResponse:
@@ -40,19 +45,50 @@ def show_progress(request: HttpRequest, project_id: int) -> HttpResponse:
 
 def manage_labels(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
+    if "merge" in request.POST:
+        return _merge_labels(request, project)
     form = NewLabelForm(request.POST or None)
     if form.is_valid():
         with errors_shown_on(form):
-            add_label(project, **form.cleaned_data)
-            request_job("retrain", project.pk)
+            create(project, **form.cleaned_data)
             return redirect("labels", project.pk)
-    training = Annotation.objects.of(project.pk).filter(sentence__split=Split.POOL)
-    stored = training.values_list("spans", flat=True).iterator()
-    counts = Counter(span[2] for spans in stored for span in spans)
     latest = next(reversed(curve_of(project)), None)
     scores = latest.labels if latest else {}
-    rows = [(label, counts[label.pk], scores.get(label.name)) for label in project.labels.all()]
-    return render(request, "evaluation/labels.html", {"form": form, "rows": rows, "latest": latest})
+    uses = uses_of(project)
+    states = Label.in_any_state.filter(project=project).select_related("proposed_by")
+    searches = project.jobs.filter(kind="second-look").order_by("id")
+    context = {
+        "form": form,
+        "latest": latest,
+        "rows": [(use, scores.get(use.label.name)) for use in uses],
+        "behind": [use for use in uses if use.predating or use.waiting],
+        "proposed": states.filter(state=Label.State.PROPOSED),
+        "archived": states.filter(state=Label.State.ARCHIVED),
+        "open_jobs": searches.filter(state__in=OPEN),
+        "last_search": searches.exclude(state__in=OPEN).last(),
+    }
+    return render(request, "evaluation/labels.html", context)
+
+
+def _merge_labels(request: HttpRequest, project: Project) -> HttpResponse:
+    """A merge is confirmed here, since only this layer may rewrite the curve's predictions."""
+    form = MergeForm(project, request.POST)
+    try:
+        if not form.is_valid():
+            raise InputError("One of those labels has changed meanwhile, so nothing was merged.")
+        label, target = form.cleaned_data["merge"], form.cleaned_data["into"]
+        with transaction.atomic():
+            moved = merge(label, target, widens=form.cleaned_data["widens"])
+            stored = Measurement.objects.filter(version__project=project)
+            for pk, found in stored.values_list("pk", "predictions"):
+                found = {key: relabelled(spans, label, target) for key, spans in found.items()}
+                stored.filter(pk=pk).update(predictions=found, scored_on="")
+    except InputError as error:
+        messages.error(request, str(error))
+    else:
+        names = f"{moved:,} name{pluralize(moved)}"
+        messages.success(request, f"Merged {label} into {target}, moving {names}.")
+    return redirect("labels", project.pk)
 
 
 def _progress(project: Project) -> dict[str, Any]:

@@ -22,6 +22,12 @@ KINDS = {
     "mistakes": Kind(
         "Find likely mistakes", "annotator.evaluation.mistakes.finding.check", BULK, "check", True
     ),
+    "second-look": Kind(
+        "Find sentences for a second look",
+        "annotator.training.labels.second_look.find_likely",
+        BULK,
+        "second-look",
+    ),
     "import": Kind(
         "Import",
         "annotator.pool.importing.run_import",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
 
 from django.db import transaction
 from django.utils import timezone
@@ -25,23 +26,32 @@ def create_project(user: User, name: str, language: str, labels: Sequence[str]) 
     return project
 
 
-def add_label(project: Project, name: str, description: str = "") -> Label:
-    """A pending or removed label of that name keeps its id, and counts as new from now on."""
+def add_label(project: Project, name: str, description: str = "", examples: str = "") -> Label:
+    """A label of that name that is not in use keeps its id, and counts as new from now on."""
     name = checked_name(name, "A label's name")
-    others = list(project.labels.all())
-    if any(label.name == name for label in others):
+    label = Label.in_any_state.filter(project=project, name=name).first()
+    if label and label.state in (Label.State.ACTIVE, Label.State.MERGED):
         raise InputError(f"There is already a label named “{name}”.")
+    label = label or Label(project=project, name=name)
+    label.description = description or label.description
+    label.examples = examples or label.examples
+    activate(label, since=timezone.now())
+    return label
+
+
+def activate(label: Label, since: datetime) -> None:
+    """Put a label to use, with a free key and colour. An archived one keeps its own if it can."""
+    others = list(label.project.labels.all())
     if len(others) >= MOST_LABELS:
         raise InputError(f"A project can have at most {MOST_LABELS} labels.")
-    keys, colours = {label.key for label in others}, {label.colour for label in others}
-    fields = {
-        "state": Label.State.ACTIVE,
-        "description": description,
-        "key": next((key for key in KEYS if key not in keys), ""),
-        "colour": min(set(range(len(others) + 1)) - colours),
-        "created_at": timezone.now(),
-    }
-    return Label.in_any_state.update_or_create(project=project, name=name, defaults=fields)[0]
+    keys, colours = {other.key for other in others}, {other.colour for other in others}
+    returns = label.state == Label.State.ARCHIVED
+    if not returns or label.key in keys:
+        label.key = next((key for key in KEYS if key not in keys), "")
+    if not returns or label.colour in colours:
+        label.colour = min(set(range(len(others) + 1)) - colours)
+    label.state, label.created_at, label.archived_at = Label.State.ACTIVE, since, None
+    label.save()
 
 
 def checked_name(name: str, what: str) -> str:

@@ -2,9 +2,7 @@
 
 from django import forms
 
-from annotator.projects.creation import KEYS, checked_name
-from annotator.projects.models import Label, Project
-from tagger.errors import InputError
+from annotator.projects.models import Project
 from tagger.options import PRESETS, STRATEGY_NAMES
 
 EXPLANATIONS = {
@@ -27,42 +25,20 @@ class SettingsForm(forms.ModelForm):
         widget=forms.RadioSelect,
         choices=[(name, EXPLANATIONS.get(name, name)) for name in PRESETS],
     )
+    overlap = forms.IntegerField(
+        label="Percent of sentences that go to two people",
+        min_value=0,
+        max_value=100,
+        help_text="Neither sees the other's answer. Agreement is measured on these sentences.",
+    )
+    double_sample = forms.BooleanField(
+        label="Give the whole held-out sample to two people",
+        required=False,
+        help_text="Once their disagreements are reviewed, the curve rests on firmer answers.",
+    )
 
     class Meta:
         model = Project
-        fields = ("name", "guidelines", "strategy", "preset")
+        fields = ("name", "guidelines", "strategy", "preset", "overlap", "double_sample")
         help_texts = {"guidelines": "Markdown. Annotators read this on the labelling page."}
         widgets = {"guidelines": forms.Textarea({"rows": 12, "dir": "auto"})}
-
-
-class LabelForm(forms.ModelForm):
-    class Meta:
-        model = Label
-        fields = ("name", "description", "key")
-        help_texts = {"key": "The key that applies it on the labelling page."}
-        widgets = {"description": forms.Textarea({"rows": 2, "dir": "auto"})}
-
-    def clean_name(self) -> str:
-        try:
-            name = checked_name(self.cleaned_data["name"], "A label's name")
-        except InputError as error:
-            raise forms.ValidationError(str(error)) from None
-        others = Label.in_any_state.filter(project_id=self.instance.project_id, name=name)
-        if twin := others.exclude(pk=self.instance.pk).first():
-            known = "is" if twin.state == Label.State.ACTIVE else "was"
-            raise forms.ValidationError(f"There {known} already a label named “{name}”.")
-        return name
-
-    def clean_key(self) -> str:
-        key = self.cleaned_data["key"].lower()[:1]
-        if key not in KEYS:
-            raise forms.ValidationError(f"Choose one of {' '.join(KEYS)}, or leave it empty.")
-        others = self.instance.project.labels.exclude(pk=self.instance.pk)
-        if key and (twin := others.filter(key=key).first()):
-            raise forms.ValidationError(f"{twin} has this key.")
-        return key
-
-
-class NewLabelForm(forms.Form):
-    name = forms.CharField(max_length=100)
-    description = forms.CharField(required=False, help_text="Annotators see it beside the label.")

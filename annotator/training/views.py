@@ -1,18 +1,14 @@
 """What a lead decides about the model. Each change asks for a retrain."""
 
 from django.contrib import messages
-from django.db import transaction
 from django.http import FileResponse, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from annotator.jobs.requests import request_job
-from annotator.labelling.models import Lease, QueueEntry
-from annotator.pool.changes import note_change
-from annotator.pool.models import Annotation
 from annotator.projects.access import project_for, user_of
 from annotator.projects.models import Label, Project, Role
-from annotator.training.forms import LabelForm, SettingsForm
+from annotator.training.forms import SettingsForm
 from annotator.training.versions import model_response
 
 
@@ -50,34 +46,3 @@ def steer(request: HttpRequest, project_id: int) -> HttpResponse:
     names = ", ".join(label.name for label in labels if label.focus)
     messages.success(request, f"Selection now favours {names or 'no label'}.")
     return redirect("labels", project.pk)
-
-
-def edit_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
-    form = LabelForm(request.POST or None, instance=_label_for(request, project_id, label_id))
-    if form.is_valid():
-        with transaction.atomic():
-            if "name" in form.changed_data:
-                note_change(project_id)
-            form.save()
-        return redirect("labels", project_id)
-    return render(request, "training/label.html", {"form": form})
-
-
-@require_POST
-def remove_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
-    label = _label_for(request, project_id, label_id)
-    annotations = Annotation.objects.of(project_id).values_list("spans", flat=True)
-    if used := sum(span[2] == label.pk for spans in annotations.iterator() for span in spans):
-        messages.error(request, f"{label} cannot be removed: it is on {used:,} of the names.")
-        return redirect("edit-label", project_id, label.pk)
-    with transaction.atomic():
-        note_change(project_id)
-        Label.objects.filter(pk=label.pk).update(state=Label.State.ARCHIVED, focus=False)
-        for offers in (QueueEntry.objects, Lease.objects):  # they may suggest it
-            offers.filter(project_id=project_id).update(suggestions=[])
-    messages.success(request, f"Removed {label}.")
-    return redirect("labels", project_id)
-
-
-def _label_for(request: HttpRequest, project_id: int, label_id: int) -> Label:
-    return get_object_or_404(project_for(request, project_id, Role.LEAD).labels, pk=label_id)

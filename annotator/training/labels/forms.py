@@ -1,0 +1,59 @@
+"""Forms for labels. Whether a name is free is decided later, under the project's lock."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+
+from annotator.projects.creation import KEYS
+from annotator.projects.models import Label, Project
+from annotator.training.labels.changes import CHANGEABLE
+
+
+class NewLabelForm(forms.Form):
+    name = forms.CharField(max_length=100, widget=forms.TextInput({"dir": "auto"}))
+    description = forms.CharField(
+        required=False,
+        max_length=2000,
+        help_text="What it covers, and what it does not.",
+        widget=forms.Textarea({"rows": 2, "dir": "auto"}),
+    )
+    examples = forms.CharField(
+        required=False,
+        max_length=10_000,
+        help_text="A name a line.",
+        widget=forms.Textarea({"rows": 3, "dir": "auto"}),
+    )
+
+    def clean_examples(self) -> str:
+        lines = (line.strip() for line in self.cleaned_data["examples"].splitlines())
+        return "\n".join(dict.fromkeys(filter(None, lines)))
+
+
+class ProposalForm(NewLabelForm):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["description"].required = True
+
+
+class ActiveLabelForm(NewLabelForm):
+    key = forms.CharField(
+        required=False, max_length=1, help_text="The key that applies it on the labelling page."
+    )
+
+    def clean_key(self) -> str:
+        key = self.cleaned_data["key"].lower()[:1]
+        if key not in KEYS:
+            raise forms.ValidationError(f"Choose one of {' '.join(KEYS)}, or leave it empty.")
+        return key
+
+
+class MergeForm(forms.Form):
+    def __init__(self, project: Project, data: Mapping[str, Any]) -> None:
+        super().__init__(data)
+        mergeable = Label.in_any_state.filter(project=project, state__in=CHANGEABLE)
+        self.fields["merge"] = forms.ModelChoiceField(mergeable)
+        self.fields["into"] = forms.ModelChoiceField(project.labels.all())
+        self.fields["widens"] = forms.TypedChoiceField(
+            choices=[("no", "no"), ("yes", "yes")], coerce=lambda answer: answer == "yes"
+        )
