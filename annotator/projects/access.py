@@ -6,7 +6,7 @@ Every view needs a signed-in user unless it is marked `login_not_required`.
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest
 
 from annotator.projects.models import Membership, Project, Role, User
@@ -33,6 +33,12 @@ def visible_projects(user: User) -> QuerySet[Project]:
 def leads(user: User, project_id: int) -> bool:
     memberships = Membership.objects.filter(project_id=project_id, user=user, role=Role.LEAD)
     return user.is_admin or memberships.exists()
+
+
+def leads_of(project_id: int) -> QuerySet[User]:
+    """Admins are among them."""
+    memberships = Membership.objects.filter(project_id=project_id, role=Role.LEAD)
+    return User.objects.filter(Q(is_superuser=True) | Q(pk__in=memberships.values("user")))
 
 
 def project_for(request: HttpRequest, project_id: int, role: Role = Role.ANNOTATOR) -> Project:

@@ -13,8 +13,10 @@ from django.views.decorators.http import require_POST
 
 from annotator.projects import accounts
 from annotator.projects.access import admin_of, user_of
-from annotator.projects.forms import AccountForm, FirstAdminForm, TokenForm
+from annotator.projects.forms import AccountForm, ResetForm, SignUpForm, TokenForm
+from annotator.projects.links import to_pass_on
 from annotator.projects.models import User
+from tagger.errors import InputError
 
 
 @login_not_required
@@ -25,7 +27,7 @@ def sign_in(request: HttpRequest) -> HttpResponseBase:
 
 @login_not_required
 def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
-    form = FirstAdminForm(request.POST or None)
+    form = SignUpForm(request.POST or None)
     with transaction.atomic():
         if not accounts.opens_setup(token):
             return render(request, "projects/setup_expired.html", status=404)
@@ -43,17 +45,49 @@ def manage_accounts(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         messages.success(request, f"Created {form.save()}. Add them to a project under Members.")
         return redirect("accounts")
-    context = {"form": form, "accounts": User.objects.order_by("username")}
-    return render(request, "projects/accounts.html", context)
+    return _accounts_page(request, form)
 
 
 @require_POST
 def switch_account(request: HttpRequest, user_id: int) -> HttpResponse:
     others = User.objects.exclude(pk=admin_of(request).pk)
-    account = get_object_or_404(others, pk=user_id)
-    account.is_active = "activate" in request.POST
-    account.save(update_fields=["is_active"])
+    _change(request, get_object_or_404(others, pk=user_id), is_active="activate" in request.POST)
     return redirect("accounts")
+
+
+@require_POST
+def switch_admin(request: HttpRequest, user_id: int) -> HttpResponse:
+    admin, account = admin_of(request), get_object_or_404(User, pk=user_id)
+    promote = "promote" in request.POST
+    if _change(request, account, is_superuser=promote, is_staff=promote):
+        messages.success(request, f"{account} is {'now' if promote else 'no longer'} an admin.")
+        if account == admin and not promote:
+            return redirect("home")
+    return redirect("accounts")
+
+
+@never_cache
+@require_POST
+def make_reset_link(request: HttpRequest, user_id: int) -> HttpResponse:
+    admin, account = admin_of(request), get_object_or_404(User, pk=user_id, is_active=True)
+    link = to_pass_on(request, accounts.reset_path(account, admin))
+    return _accounts_page(request, AccountForm(), link=link, forgetful=account)
+
+
+@never_cache
+@login_not_required
+def reset_password(request: HttpRequest, user_id: int, admin_id: int, token: str) -> HttpResponse:
+    with transaction.atomic():
+        account = accounts.account_to_reset(user_id, admin_id, token)
+        if account is None:
+            return render(request, "projects/reset_expired.html", status=404)
+        form = ResetForm(account, request.POST or None)
+        if not form.is_valid():
+            return render(request, "projects/reset.html", {"form": form, "account": account})
+        form.save()
+    login(request, account)
+    messages.success(request, "Your password is changed.")
+    return redirect("home")
 
 
 def change_password(request: HttpRequest) -> HttpResponse:
@@ -79,3 +113,17 @@ def revoke_token(request: HttpRequest, token_id: int) -> HttpResponse:
     get_object_or_404(user_of(request).tokens, pk=token_id).delete()
     messages.success(request, "The token is revoked.")
     return redirect("tokens")
+
+
+def _accounts_page(request: HttpRequest, form: AccountForm, **more: object) -> HttpResponse:
+    context = {"form": form, "accounts": User.objects.order_by("username"), **more}
+    return render(request, "projects/accounts.html", context)
+
+
+def _change(request: HttpRequest, account: User, **fields: bool) -> bool:
+    try:
+        accounts.change_account(account, **fields)
+    except InputError as error:
+        messages.error(request, str(error))
+        return False
+    return True

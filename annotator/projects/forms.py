@@ -5,11 +5,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from django import forms
-from django.contrib.auth.forms import UserCreationForm
+from django.contrib.auth.forms import SetPasswordForm, UserCreationForm
 from django.forms.renderers import DjangoTemplates
 
 from annotator.projects.models import Role, User
 from tagger.errors import InputError
+
+PASSWORD_HELP = "At least 8 characters, and not a common one."
 
 
 class PlainLabel(forms.BoundField):
@@ -32,7 +34,7 @@ def errors_shown_on(form: forms.BaseForm) -> Iterator[None]:
         form.add_error(None, str(error))
 
 
-class FirstAdminForm(UserCreationForm):
+class SignUpForm(UserCreationForm):
     class Meta:
         model = User
         fields: tuple[str, ...] = ("username",)
@@ -40,19 +42,26 @@ class FirstAdminForm(UserCreationForm):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.fields["password1"].help_text = "At least 8 characters, and not a common one."
+        self.fields["password1"].help_text = PASSWORD_HELP
         self.fields["password2"].help_text = ""
 
 
-class AccountForm(FirstAdminForm):
+class AccountForm(SignUpForm):
     is_superuser = forms.BooleanField(
         label="Admin", required=False, help_text="Manages accounts, and leads every project."
     )
 
-    class Meta(FirstAdminForm.Meta):
+    class Meta(SignUpForm.Meta):
         fields = ("username", "is_superuser")
 
     field_order = ["username", "password1", "password2"]
+
+
+class ResetForm(SetPasswordForm):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["new_password1"].help_text = PASSWORD_HELP
+        self.fields["new_password2"].help_text = ""
 
 
 class TokenForm(forms.Form):
@@ -82,4 +91,11 @@ class MemberForm(forms.Form):
         name = self.cleaned_data["username"]
         if user := User.objects.filter(username=name, is_active=True).first():
             return user
-        raise forms.ValidationError(f"There is no account named “{name}”. An admin can create it.")
+        raise forms.ValidationError(f"There is no account named “{name}”. Send them an invitation.")
+
+
+class InvitationForm(forms.Form):
+    note = forms.CharField(
+        label="For whom", max_length=100, required=False, help_text="Only leads see this."
+    )
+    role = forms.ChoiceField(label="Invite as", choices=Role.choices)

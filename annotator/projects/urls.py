@@ -2,6 +2,7 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 
 from annotator.projects import account_views as accounts
+from annotator.projects import member_views as members
 from annotator.projects import views as projects
 
 urlpatterns = [
@@ -14,11 +15,20 @@ urlpatterns = [
     path("tokens/<int:token_id>/revoke/", accounts.revoke_token, name="revoke-token"),
     path("accounts/", accounts.manage_accounts, name="accounts"),
     path("accounts/<int:user_id>/switch/", accounts.switch_account, name="switch-account"),
-    path("projects/new/", projects.start_project, name="new-project"),
-    path("projects/<int:project_id>/members/", projects.manage_members, name="members"),
+    path("accounts/<int:user_id>/admin/", accounts.switch_admin, name="switch-admin"),
+    path("accounts/<int:user_id>/reset/", accounts.make_reset_link, name="make-reset-link"),
     path(
-        "projects/<int:project_id>/members/<int:user_id>/remove/",
-        projects.remove_member,
-        name="remove-member",
+        "reset/<int:user_id>/<int:admin_id>/<str:token>/",
+        accounts.reset_password,
+        name="reset-password",
+    ),
+    path("join/<str:token>/", members.join, name="join"),
+    path("projects/new/", projects.start_project, name="new-project"),
+    path("projects/<int:project_id>/members/", members.manage_members, name="members"),
+    path("projects/<int:project_id>/invitations/", members.invite, name="invite"),
+    path(
+        "projects/<int:project_id>/invitations/<int:invitation_id>/revoke/",
+        members.revoke_invitation,
+        name="revoke-invitation",
     ),
 ]

@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from annotator.evaluation.team import views
+
+urlpatterns = [
+    path("agreement/", views.show_agreement, name="agreement"),
+    path("people/", views.show_people, name="people"),
+    path("members/<int:user_id>/remove/", views.remove_member, name="remove-member"),
+]

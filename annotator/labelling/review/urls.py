@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from annotator.labelling.review import views
+
+urlpatterns = [
+    path("review/", views.show_dispute, name="review"),
+    path("review/<int:sentence_id>/", views.settle_dispute, name="settle"),
+]

@@ -1,0 +1,74 @@
+"""Agreement between a project's people, from the answers that they gave independently."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from annotator.labelling.models import Reason
+from annotator.labelling.review.histories import Revision, doubled, histories
+from annotator.pool.models import LabelSpan, Sentence, Split
+from annotator.projects.models import Label
+from tagger.corpus import TokenSpan
+from tagger.scoring.agreement import Agreement, compare
+
+INFORMED = (Reason.EDIT, Reason.REVERT, Reason.REVIEW, Reason.SECOND_LOOK)
+
+
+class Group(NamedTuple):
+    """What the sentences of one tally have in common."""
+
+    people: tuple[int, int]  # the older account first
+    is_held_out: bool
+    unknown: frozenset[int]  # the labels that did not exist yet for one of the two
+
+
+def tally(project_id: int, labels: Collection[Label]) -> dict[Group, Agreement]:
+    """A sentence counts once for each pair of people who answered it. Labels go by their ids."""
+    found = histories(project_id, doubled(project_id))
+    sentences = Sentence.objects.filter(pk__in=doubled(project_id))
+    groups = defaultdict(list)
+    for pk, length, split in sentences.values_list("pk", "length", "split"):
+        for one, other in combinations(independent(found.get(pk, [])), 2):
+            earlier = min(one.at, other.at)
+            unknown = frozenset(label.pk for label in labels if label.created_at > earlier)
+            group = Group((one.author_id, other.author_id), split == Split.SAMPLE, unknown)
+            groups[group].append((length, *_comparable(one.spans, other.spans, unknown)))
+    return {group: compare(rows) for group, rows in groups.items()}
+
+
+def pooled(tallies: Iterable[Agreement]) -> Agreement:
+    return sum(tallies, Agreement())
+
+
+def independent(history: Sequence[Revision]) -> list[Revision]:
+    """Each person's last answer before they could see another's, in the order of their accounts.
+
+    Whoever has answered a sentence may look at its annotation. So only the first person's
+    corrections count, and only until somebody else answers.
+    """
+    answers: dict[int, Revision] = {}
+    authors: set[int] = set()
+    for revision in history:
+        alone = authors == answers.keys() == {revision.author_id}
+        unaware = alone or revision.author_id not in authors
+        if unaware and revision.reason not in INFORMED:
+            answers[revision.author_id] = revision
+        authors.add(revision.author_id)
+    return [answers[pk] for pk in sorted(answers)]
+
+
+def _comparable(
+    one: list[LabelSpan], other: list[LabelSpan], unknown: Collection[int]
+) -> tuple[list[TokenSpan], list[TokenSpan]]:
+    """Without names of unknown labels, nor what the person who lacked the label put there."""
+    barred = [span for span in one + other if span.label_id in unknown]
+
+    def kept(spans: list[LabelSpan]) -> list[TokenSpan]:
+        return [
+            TokenSpan(start, end, str(pk))
+            for start, end, pk in spans
+            if not any(start < span.end and span.start < end for span in barred)
+        ]
+
+    return kept(one), kept(other)

@@ -1,0 +1,69 @@
+"""A lead invites a newcomer, they disagree, and the lead settles it by keyboard."""
+
+import json
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.browser.serving import PASSWORD, Api
+
+
+def assert_accessible(page):
+    for scheme in ("dark", "light"):
+        page.emulate_media(color_scheme=scheme)
+        found = Axe().run(page).response["violations"]
+        assert [v["id"] for v in found if v["impact"] in ("serious", "critical")] == []
+
+
+def name(start, end, label):
+    return {"start": start, "end": end, "label": label}
+
+
+def test_from_an_invitation_to_a_settled_disagreement(server, api, page, browser):
+    project = api.create_project(language="und")
+    rows = (f"Ada King saw <b> in Lima {n}".split() for n in range(3))
+    api.upload(project, "a.conll", "\n".join("".join(f"{w}\tO\n" for w in row) for row in rows))
+    base = f"{server.url}/projects/{project}"
+    server.sign_in(page)
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.goto(f"{base}/members/")
+    page.get_by_role("button", name="Make a link").click()
+    page.get_by_role("button", name="Copy link").click()
+    expect(page.get_by_text("Copied.")).to_be_visible()
+    with browser.new_context() as context:
+        guest = context.new_page()
+        guest.goto(page.evaluate("navigator.clipboard.readText()"))
+        guest.get_by_label("Username").fill("nia")
+        for field in guest.get_by_label("Password").all():
+            field.fill(PASSWORD)
+        guest.get_by_role("button", name="Create account and join").click()
+        guest.wait_for_url(f"{base}/")
+
+    nia = Api(server.url, server.manage("token", "nia"))
+    served = api.call("POST", f"/projects/{project}/next", {"count": 3})["sentences"]
+    for sentence in served:
+        path = f"/sentences/{sentence['id']}/answer"
+        api.call("PUT", path, {"spans": [name(0, 2, "PER")]})
+        nia.call("PUT", path, {"spans": [name(0, 1, "PER"), name(5, 6, "LOC")]})
+
+    def press(*keys, then):
+        for key in keys[:-1]:
+            page.keyboard.press(key)
+        with page.expect_navigation():
+            page.keyboard.press(keys[-1])
+        expect(page.locator("main")).to_contain_text(then)
+
+    page.goto(f"{base}/review/")
+    assert_accessible(page)
+    press("ArrowDown", "ArrowRight", "Enter", then="2 sentences to settle")
+    press("s", then="saw <b> in Lima 2")
+    press("1", then="1 sentence to settle")
+    press("b", then="Settled by admin")
+    press("2", then="1 sentence to settle")
+    press("1", then="Nothing left to settle")
+    lines = api.call("GET", f"/projects/{project}/export?format=jsonl").splitlines()
+    documents = [json.loads(line) for line in lines]
+    names = [d["text"][span["start"] : span["end"]] for d in documents for span in d["spans"]]
+    assert names == ["Ada King", "Lima", "Ada King", "Ada", "Lima"]
+    page.goto(f"{base}/agreement/")
+    assert_accessible(page)
