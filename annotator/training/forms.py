@@ -27,6 +27,7 @@ class SettingsForm(forms.ModelForm):
     )
     overlap = forms.IntegerField(
         label="Percent of sentences that go to two people",
+        required=False,
         min_value=0,
         max_value=100,
         help_text="Neither sees the other's answer. Agreement is measured on these sentences.",
@@ -42,3 +43,6 @@ class SettingsForm(forms.ModelForm):
         fields = ("name", "guidelines", "strategy", "preset", "overlap", "double_sample")
         help_texts = {"guidelines": "Markdown. Annotators read this on the labelling page."}
         widgets = {"guidelines": forms.Textarea({"rows": 12, "dir": "auto"})}
+
+    def clean_overlap(self) -> int:
+        return self.cleaned_data["overlap"] or 0

@@ -25,29 +25,28 @@ class Outcome(Enum):
 def send_to_front(viewer: Viewer, sentence_ids: Iterable[int]) -> Counter[Outcome]:
     """Stops once MOST_AT_ONCE are sent. A sentence shares the fate of its copies."""
     outcomes: Counter[Outcome] = Counter()
-    project, requests = viewer.project, []
+    project = viewer.project
+    sent: dict[int, int] = {}  # fingerprint: sentence id
     with transaction.atomic():
         lock_project(project.pk)
-        sent: set[int] = set()
         for batch in batches(sentence_ids, 500):
-            if len(requests) == MOST_AT_ONCE:
+            if len(sent) == MOST_AT_ONCE:
                 break
             chosen = viewer.sentences.filter(pk__in=batch).order_by("id")
             rows = list(chosen.values_list("id", "fingerprint"))
             obstacles = _obstacles(project.pk, [fingerprint for _, fingerprint in rows])
             for pk, words in rows:
-                if len(requests) == MOST_AT_ONCE:
+                if len(sent) == MOST_AT_ONCE:
                     break
                 outcome = Outcome.WAITING if words in sent else obstacles.get(words, Outcome.SENT)
                 outcomes[outcome] += 1
                 if outcome == Outcome.SENT:
-                    sent.add(words)
-                    requests.append(pk)
+                    sent[words] = pk
         Request.objects.bulk_create(
             Request(
                 project=project, sentence_id=pk, reason=Reason.REQUESTED, created_by=viewer.user
             )
-            for pk in requests
+            for pk in sent.values()
         )
     return outcomes
 

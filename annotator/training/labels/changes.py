@@ -74,7 +74,7 @@ def edit(label: Label, name: str, description: str, examples: str, key: str = ""
         if label.state == State.ACTIVE:
             twin = label.project.labels.exclude(pk=label.pk).filter(key=key).first()
             if key and twin:
-                raise InputError(f"{twin} has the key {key}.")
+                raise InputError(f"{twin} has this key.")
             label.key = key
             if name != label.name:
                 note_change(label.project_id)

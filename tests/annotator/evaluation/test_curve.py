@@ -106,7 +106,7 @@ def test_pages_say_what_a_score_was_measured_on(project, owner, teammate):
     assert "of the model-labelled test set" in overview
     assert "of the model-labelled test set" in labels.text
     assert "too few names to trust" in overview
-    counts = {label.name: count for label, count, _ in labels.context["rows"]}
+    counts = {use.label.name: use.in_training for use, _ in labels.context["rows"]}
     words = [word for row in sentences(20) for word in row]
     assert counts == {name: sum(LABEL_OF.get(w) == name for w in words) for name in ("PER", "LOC")}
 

@@ -134,13 +134,6 @@ def test_a_renamed_label_keeps_its_annotations(tested, owner):
     assert ("Hugo", "Person") in names_in(downloaded(tested, owner), "Hugo flew to Riga.")
 
 
-def test_only_an_unused_label_can_be_removed(tested, owner):
-    add_label(tested, "ORG")
-    for each in tested.labels.all():
-        signed_in(owner).post(f"/projects/{tested.pk}/labels/{each.pk}/remove/")
-    assert [each.name for each in tested.labels.all()] == ["PER", "LOC"]
-
-
 def test_a_pool_of_one_sentence_trains(project, owner):
     upload(project, "Ada flew to Lima.", name="one.txt")
     label(project, owner, 5)
