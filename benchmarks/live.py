@@ -7,10 +7,20 @@ from statistics import median
 from benchmarks.report import table
 from benchmarks.server import Client, serving, wait_until
 from benchmarks.setting import ENGLISH, simulate
-from tagger.corpus import sentences_of
+from tagger.corpus import Document, labels_of, sentences_of
 
 WORDS = 20_000
 TIMED_ANSWERS = 15
+
+
+def start_project(client: Client, data: Path, pool: list[Document]) -> int:
+    """A project with the English pool and test set."""
+    body = {"name": "Benchmark", "language": ENGLISH.language, "labels": labels_of(pool)}
+    project = client.call("POST", "/projects", json=body)["id"]
+    for role, path in zip(("pool", "test"), ENGLISH.paths(data), strict=True):
+        upload = {"files": {"file": (path.name, path.read_bytes())}, "data": {"role": role}}
+        client.finish(client.call("POST", f"/projects/{project}/imports", **upload))
+    return project
 
 
 class Annotator:
@@ -18,13 +28,8 @@ class Annotator:
         self._client, self.words = client, 0
         pool, _ = ENGLISH.read(data)
         self._gold = {tuple(s.words): s.spans or [] for s in sentences_of(pool)}
-        labels = sorted({span.label for spans in self._gold.values() for span in spans})
-        body = {"name": "Benchmark", "language": ENGLISH.language, "labels": labels}
-        self.project = client.call("POST", "/projects", json=body)["id"]
+        self.project = start_project(client, data, pool)
         self._path = f"/projects/{self.project}"
-        for role, path in zip(("pool", "test"), ENGLISH.paths(data), strict=True):
-            upload = {"files": {"file": (path.name, path.read_bytes())}, "data": {"role": role}}
-            client.finish(client.call("POST", f"{self._path}/imports", **upload))
         self._fetch()
 
     def _fetch(self) -> None:

@@ -1,6 +1,7 @@
 """A real `forenoon serve` on a scratch folder, driven through its API."""
 
 import os
+import secrets
 import socket
 import sqlite3
 import subprocess
@@ -15,16 +16,18 @@ import requests
 
 from benchmarks.setting import FORENOON
 
+USERNAME, PASSWORD = "script", secrets.token_urlsafe()
+
 
 class Client:
     def __init__(self, url: str, token: str, database: Path) -> None:
-        self._url, self._database = url, database
+        self.url, self._database = url, database
         self._session = requests.Session()
         self._session.trust_env = False
         self._session.headers["Authorization"] = f"Bearer {token}"
 
     def call(self, method: str, path: str, **request: Any) -> Any:
-        response = self._session.request(method, f"{self._url}/api/v1{path}", **request)
+        response = self._session.request(method, f"{self.url}/api/v1{path}", **request)
         response.raise_for_status()
         return response.json()
 
@@ -61,13 +64,14 @@ def serving() -> Iterator[Client]:
             k: v for k, v in os.environ.items() if k not in ("DATABASE_URL", "REDIS_URL")
         }
         environment["FORENOON_DATA"] = folder
+        environment["DJANGO_SUPERUSER_PASSWORD"] = PASSWORD
 
         def manage(*arguments: str) -> str:
             command = [FORENOON, "manage", *arguments]
             return subprocess.check_output(command, env=environment, text=True).strip()
 
-        manage("createsuperuser", "--noinput", "--username", "script", "--email", "")
-        token = manage("token", "script")
+        manage("createsuperuser", "--noinput", "--username", USERNAME, "--email", "")
+        token = manage("token", USERNAME)
         command = [FORENOON, "serve", "--port", str(port)]
         with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) as server:
             try:

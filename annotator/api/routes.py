@@ -14,6 +14,8 @@ from annotator.jobs.requests import request_job
 from annotator.jobs.views import job_for
 from annotator.labelling import answers
 from annotator.labelling.leases import lease_next
+from annotator.labelling.revisions import Reader
+from annotator.pool.cuts import moved, rewound
 from annotator.pool.exporting import export_response
 from annotator.pool.forms import checked_encoding
 from annotator.pool.importing import start_import
@@ -21,7 +23,7 @@ from annotator.pool.models import Annotation, Sentence
 from annotator.projects import creation
 from annotator.projects.access import project_for, user_of, visible_projects
 from annotator.projects.choices import check_choice
-from annotator.projects.models import Project, Role
+from annotator.projects.models import Label, Project, Role
 from annotator.training.versions import model_response
 from tagger.formats import FORMATS
 from tagger.options import DEFAULT_STRATEGY, PRESETS, STRATEGY_NAMES
@@ -77,22 +79,27 @@ def next_sentences(
 ) -> dict[str, Any]:
     """Lease sentences to the caller for ten minutes. An empty list means that none is free."""
     project, body = project_for(request, project_id), body or schemas.NextIn()
-    leases = lease_next(project, user_of(request), body.count, resume=body.resume)
+    leases = lease_next(project, user_of(request), body.count, resume=body.resume, uncut_only=True)
     names = dict(project.labels.values_list("id", "name"))
-    sentences = [
-        {
-            "id": lease.sentence_id,
-            "tokens": lease.sentence.words,
-            "suggestions": [
-                {"start": start, "end": end, "label": names[pk]}
-                for start, end, pk in lease.suggestions
-                if pk in names
-            ],
-            "doubts": lease.doubts,
-            "reason": lease.reason,
-        }
-        for lease in leases
-    ]
+    reader = Reader(project.pk)
+    sentences = []
+    for lease in leases:
+        # The API counts the imported tokens, so that no later cut can shift a caller's spans.
+        uncut = rewound(lease.sentence, 0)
+        spans = moved(reader.relabel(lease.suggestions), lease.sentence, uncut)
+        sentences.append(
+            {
+                "id": lease.sentence_id,
+                "tokens": uncut.words,
+                "suggestions": [
+                    {"start": start, "end": end, "label": names[pk]}
+                    for start, end, pk in spans
+                    if pk in names
+                ],
+                "doubts": [] if lease.sentence.cuts else lease.doubts,
+                "reason": lease.reason,
+            }
+        )
     return {"sentences": sentences}
 
 
@@ -100,9 +107,15 @@ def next_sentences(
 def save_answer(request: HttpRequest, sentence_id: int, body: schemas.AnswerIn) -> dict[str, Any]:
     """Safe to repeat. No spans means that the sentence has no entities."""
     sentence, user = _sentence_for(request, sentence_id), user_of(request)
-    ids = dict(sentence.project.labels.values_list("name", "id"))
-    spans = [(s.start, s.end, ids[check_choice("label", s.label, ids)]) for s in body.spans]
-    answer = answers.save_answer(sentence, user, spans, body.seconds)
+    labels = Label.in_any_state.filter(project=sentence.project)
+    ids = dict(labels.filter(state=Label.State.ACTIVE).values_list("name", "id"))
+    retired = labels.filter(state__in=[Label.State.MERGED, Label.State.ARCHIVED])
+    former = dict(retired.values_list("name", "id"))  # a caller may have been served these
+    spans = [
+        (s.start, s.end, former.get(s.label) or ids[check_choice("label", s.label, ids)])
+        for s in body.spans
+    ]
+    answer = answers.save_answer(sentence, user, spans, body.seconds, tokenisation=0)
     accepted = Annotation.objects.filter(sentence=sentence, author=user).exists()
     return {"id": answer.pk, "accepted": accepted}
 

@@ -69,7 +69,9 @@ class SentenceOut(Schema):
     tokens: list[str]
     suggestions: list[Span]
     doubts: list[float]
-    reason: Literal["random", "cold-start", "ranked", "held-out"]
+    reason: Literal[
+        "random", "cold-start", "ranked", "held-out", "second-opinion", "requested", "second-look"
+    ]
 
 
 class NextOut(Schema):

@@ -10,6 +10,7 @@ from django.utils import timezone
 import tagger
 from annotator.evaluation.models import Measurement
 from annotator.jobs.running import Run
+from annotator.labelling.revisions import Reader
 from annotator.pool.documents import (
     Labelled,
     Text,
@@ -18,8 +19,8 @@ from annotator.pool.documents import (
     load_labelled,
     load_text,
 )
-from annotator.pool.models import Annotation, Import, Sentence, Split
-from annotator.projects.models import Project
+from annotator.pool.models import Annotation, Import, LabelSpan, Sentence, Split
+from annotator.projects.models import Label, Project
 from annotator.training.models import ModelVersion
 from annotator.training.versions import prune
 from tagger.corpus import TokenSpan
@@ -39,14 +40,20 @@ class HeldOut:
         annotations = Annotation.objects.filter(sentence__in=self.sentences)
         self.labels = list(project.labels.all())
         self.gold = load_labelled(annotations, self.labels)
-        self.gold_digest = _digest([(s.sentence_id, s.spans, sorted(s.unknown)) for s in self.gold])
+        self.reader = Reader(project.pk)
+        merged = Label.in_any_state.filter(project=project).values_list(
+            "id", "state", "merged_into"
+        )
+        gold = [(s.sentence_id, s.spans, sorted(s.unknown), s.cuts) for s in self.gold]
+        self.gold_digest = _digest([gold, list(merged)])
         self.model_labelled = annotations.filter(
             author=None, sentence__source__model_labelled=True
         ).exists()
 
     @cached_property
     def text(self) -> Text:
-        return load_text(self.sentences)
+        """As imported: a model cuts no tokens, so it gets no credit from an annotator's cuts."""
+        return load_text(self.sentences, uncut=True)
 
     @cached_property
     def copies_in_training(self) -> list[Labelled]:
@@ -111,9 +118,13 @@ def _measurement(version: ModelVersion, predictions: Predictions, held_out: Held
         known = ids - sentence.unknown
         return [TokenSpan(start, end, str(pk)) for start, end, pk in spans if pk in known]
 
+    def predicted(sentence: Labelled) -> list[LabelSpan]:
+        spans = held_out.reader.relabel(predictions.get(str(sentence.sentence_id), []))
+        return Sentence(cuts=sentence.cuts).recut(spans, 0) if sentence.cuts else spans
+
     result = score(
         [scorable(s, s.spans) for s in held_out.gold],
-        [scorable(s, predictions.get(str(s.sentence_id), [])) for s in held_out.gold],
+        [scorable(s, predicted(s)) for s in held_out.gold],
     )
     return Measurement(
         version=version,

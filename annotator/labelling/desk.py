@@ -8,8 +8,11 @@ from django.utils import timezone
 
 from annotator.jobs.models import OPEN, Job
 from annotator.labelling.answers import Visit
-from annotator.labelling.models import Lease
-from annotator.pool.models import Sentence, Split
+from annotator.labelling.models import Lease, Reason, Request
+from annotator.labelling.revisions import Reader
+from annotator.pool.cuts import letters_of, moved, rewound
+from annotator.pool.models import Annotation, Sentence, Split
+from annotator.projects.access import leads
 from annotator.projects.models import Label, Project, User
 
 DOUBT_WORTH_A_MARK = 0.3
@@ -22,24 +25,61 @@ def owner_key(user: User) -> str:
 
 
 def labels_of(project: Project) -> list[dict[str, Any]]:
+    """`aliases` are the labels merged into one, which an open page's spans may still name."""
     labels = Label.objects.filter(project=project)
-    return [dict(label) for label in labels.values("id", "name", "description", "colour", "key")]
+    merged = Label.in_any_state.filter(project=project, merged_into__isnull=False)
+    aliases = list(merged.values_list("id", "merged_into"))
+    return [
+        {**label, "aliases": [old for old, new in aliases if new == label["id"]]}
+        for label in labels.values("id", "name", "description", "examples", "colour", "key")
+    ]
 
 
 def leased(lease: Lease) -> dict[str, Any]:
-    return _text_of(lease.sentence) | {
+    sentence, sought = lease.sentence, None
+    if lease.reason == Reason.SECOND_LOOK:
+        sought = Request.objects.filter(sentence=sentence).values_list("label", flat=True).first()
+    else:  # another person's cuts would give their answer away
+        sentence = rewound(sentence, 0)
+    return _text_of(sentence) | {
         "reason": lease.reason,
-        "spans": lease.suggestions,
-        "doubtful": least_sure(lease.doubts),
+        "spans": moved(lease.suggestions, lease.sentence, sentence),
+        "doubtful": [] if lease.sentence.length != sentence.length else least_sure(lease.doubts),
+        "sought": sought,
     }
 
 
 def visited(visit: Visit) -> dict[str, Any]:
-    return _text_of(visit.sentence) | {
-        "reason": "skipped" if visit.spans is None else "answered",
-        "spans": visit.spans or [],
+    if visit.spans is not None:
+        return _text_of(visit.sentence) | {
+            "reason": "answered",
+            "spans": visit.spans,
+            "doubtful": [],
+        }
+    # An answer now would be made without sight of the annotation, so it must not replace that.
+    taken = Annotation.objects.filter(sentence=visit.sentence).exists()
+    return _text_of(rewound(visit.sentence, 0)) | {
+        "reason": "skipped",
+        "served": Reason.SECOND_OPINION if taken else None,
+        "spans": [],
         "doubtful": [],
     }
+
+
+def opened(sentence: Sentence, user: User) -> dict[str, Any]:
+    """A sentence to edit: a lead starts from the annotation, and an annotator from their own."""
+    reader = Reader(sentence.project_id)
+    if leads(user, sentence.project_id):
+        # One query, so that the spans and the tokens are of the same moment.
+        annotation = Annotation.objects.select_related("sentence").filter(pk=sentence.pk).first()
+        sentence = annotation.sentence if annotation else sentence
+        spans = reader.relabel(annotation.spans) if annotation else []
+    elif own := sentence.answers.filter(author=user).order_by("id").last():
+        sentence.refresh_from_db()
+        spans = reader.spans(own)
+    else:
+        sentence, spans = rewound(sentence, 0), []
+    return _text_of(sentence) | {"reason": Reason.EDIT, "spans": spans, "doubtful": []}
 
 
 def least_sure(doubts: Sequence[float]) -> list[int]:
@@ -66,10 +106,14 @@ def _text_of(sentence: Sentence) -> dict[str, Any]:
     texts = Sentence.objects.filter(document_id=sentence.document_id).values_list("text", flat=True)
     before = texts.filter(pk__lt=sentence.pk).order_by("-pk").first() or ""
     after = texts.filter(pk__gt=sentence.pk).order_by("pk").first() or ""
-    limit = CONTEXT_CHARACTERS
+    limit, words = CONTEXT_CHARACTERS, sentence.words
+    letters = dict(enumerate(map(letters_of, words)))
     return {
         "id": sentence.pk,
-        "tokens": sentence.words,
+        "tokenisation": len(sentence.cuts),
+        "tokens": words,
+        # Where a letter is not a code point. Browsers differ in what they take for one.
+        "letters": {i: parts for i, parts in letters.items() if len(parts) != len(words[i])},
         "gaps": [sentence.text[end:start] for (_, end), (start, _) in pairwise(sentence.offsets)],
         "before": before if len(before) <= limit else "…" + before[-limit:],
         "after": after if len(after) <= limit else after[:limit] + "…",

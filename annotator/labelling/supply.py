@@ -5,11 +5,14 @@ took seconds on PostgreSQL, whose statistics cannot keep up with tables that cha
 """
 
 from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 
 from django.utils import timezone
 
-from annotator.labelling.models import Lease, QueueEntry, Reason, Skip
-from annotator.pool.models import Import, Sentence, Split
+from annotator.labelling.models import Answer, Lease, QueueEntry, Reason, Request, Skip
+from annotator.labelling.revisions import Reader
+from annotator.labelling.seconds import first_answers, second_look, second_opinion
+from annotator.pool.models import Annotation, Import, Sentence, Split
 from annotator.projects.models import Project, User
 
 FIRST_PAGE, LARGEST_PAGE = 25, 800
@@ -19,7 +22,7 @@ class Supply:
     """Use it under the project's lock. It yields unsaved leases, and no two of the same words."""
 
     def __init__(self, project: Project, user: User, exclude: Collection[int]) -> None:
-        self._project, self._exclude = project, set(exclude)
+        self._project, self._user, self._exclude = project, user, set(exclude)
         imports = project.imports.filter(state=Import.State.LIVE)
         self._live = set(imports.values_list("id", flat=True))
         leased = Lease.objects.filter(project=project, expires_at__gt=timezone.now())
@@ -31,22 +34,53 @@ class Supply:
             if source in self._live
         }
 
+    @cached_property
+    def _reader(self) -> Reader:
+        return Reader(self._project.pk)
+
+    def requested(self, *, uncut_only: bool = False) -> Iterator[Lease]:
+        requests = Request.objects.filter(project=self._project).select_related("sentence")
+        for page in _pages():
+            if not (asked := list(requests.order_by("id")[page])):
+                return
+            ids = [request.sentence_id for request in asked]
+            annotations = Annotation.objects.in_bulk(ids)
+            ranked = {e.sentence_id: e for e in QueueEntry.objects.filter(sentence__in=ids)}
+            held_out = Sentence.objects.filter(
+                fingerprint__in=[request.sentence.fingerprint for request in asked],
+                source__in=self._live,
+            ).exclude(split=Split.POOL)
+            barred = set(held_out.values_list("fingerprint", flat=True))
+            for request in asked:
+                sentence, annotation = request.sentence, annotations.get(request.sentence_id)
+                if sentence.split == Split.TEST or (uncut_only and sentence.cuts):
+                    continue
+                if request.reason == Reason.SECOND_LOOK and annotation:
+                    yield from self._take(second_look(request, annotation, self._reader))
+                elif not annotation and sentence.fingerprint not in barred:
+                    offer = offer_of(sentence, ranked.get(sentence.pk))
+                    offer.reason = Reason.REQUESTED
+                    yield from self._take(offer)
+
+    def second_opinions(self) -> Iterator[Lease]:
+        if not (self._project.overlap or self._project.double_sample):
+            return
+        waiting = first_answers(self._project, self._user)
+        for page in _pages():
+            if not (ids := list(waiting[page])):
+                return
+            firsts = Answer.objects.filter(pk__in=ids).select_related("sentence")
+            for first in firsts.order_by("-id"):
+                if first.sentence.split != Split.TEST:
+                    yield from self._take(second_opinion(first, self._reader))
+
     def ranked(self) -> Iterator[Lease]:
         queue = QueueEntry.objects.filter(project=self._project).order_by("rank")
         for page in _pages():
             if not (entries := list(queue[page])):
                 return
             sentences = Sentence.objects.in_bulk([entry.sentence_id for entry in entries])
-            offers = [
-                Lease(
-                    sentence=sentences[entry.sentence_id],
-                    reason=entry.reason,
-                    suggestions=entry.suggestions,
-                    doubts=entry.doubts,
-                    trained_on=entry.trained_on,
-                )
-                for entry in entries
-            ]
+            offers = [offer_of(sentences[entry.sentence_id], entry) for entry in entries]
             yield from self._free(offers, Split.POOL)
 
     def at_random(self, split: Split) -> Iterator[Lease]:
@@ -69,12 +103,22 @@ class Supply:
             if source in self._live and (annotation or its_split not in (split, Split.POOL))
         }
         for offer in offers:
-            sentence = offer.sentence
-            servable = sentence.source_id in self._live and sentence.pk not in self._exclude
-            spoken_for = sentence.fingerprint in barred or sentence.fingerprint in self._taken
-            if servable and not spoken_for:
-                self._taken.add(sentence.fingerprint)
-                yield offer
+            if offer.sentence.fingerprint not in barred:
+                yield from self._take(offer)
+
+    def _take(self, offer: Lease) -> Iterator[Lease]:
+        """The offer, unless a copy of its sentence is leased, skipped or already yielded."""
+        sentence = offer.sentence
+        servable = sentence.source_id in self._live and sentence.pk not in self._exclude
+        if servable and sentence.fingerprint not in self._taken:
+            self._taken.add(sentence.fingerprint)
+            yield offer
+
+
+def offer_of(sentence: Sentence, entry: QueueEntry | None) -> Lease:
+    """An unsaved lease with what the ranking says of the sentence."""
+    fields = ("reason", "suggestions", "doubts", "trained_on") if entry else ()
+    return Lease(sentence=sentence, **{name: getattr(entry, name) for name in fields})
 
 
 def _pages() -> Iterator[slice]:

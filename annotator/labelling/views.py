@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import wraps
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from django.conf import settings
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from markdown_it import MarkdownIt
@@ -16,7 +17,9 @@ from pydantic import BaseModel, Field, ValidationError
 
 from annotator.labelling import answers, desk, leases
 from annotator.labelling.ahead import lease_fresher
+from annotator.labelling.models import Reason
 from annotator.labelling.pace import pace_of
+from annotator.pool.cuts import MOST_CUTS
 from annotator.projects.access import project_for, user_of
 from annotator.projects.models import Project, User
 from tagger.errors import InputError
@@ -40,6 +43,10 @@ class Save(BaseModel):
     spans: list[tuple[Number, Number, Number]] | None  # None is a skip
     reason: str = ""
     seconds: float | None = Field(None, ge=0, le=10**7)
+    tokenisation: Number = 0  # of the sentence as the page was sent it
+    cuts: list[tuple[Number, Number]] = Field([], max_length=MOST_CUTS)
+    labels: list[Number] | None = None  # that the page offered
+    served: Literal["second-opinion", "second-look", "edit"] | None = None
 
 
 class Pace(BaseModel):
@@ -76,7 +83,7 @@ def desk_call(
 @never_cache
 def open_desk(request: HttpRequest, project_id: int) -> HttpResponse:
     project, user = project_for(request, project_id), user_of(request)
-    start = {
+    start: dict[str, Any] = {
         "owner": desk.owner_key(user),
         "project": project.pk,
         "csrfCookie": settings.CSRF_COOKIE_NAME,
@@ -84,14 +91,26 @@ def open_desk(request: HttpRequest, project_id: int) -> HttpResponse:
             name: reverse(f"desk-{name}", args=[project.pk]) for name in ("sync", "save", "pace")
         },
         "labels": desk.labels_of(project),
-        "visits": [desk.visited(visit) for visit in answers.recent_visits(project, user)],
     }
+    if wanted := request.GET.get("sentence"):
+        if not (wanted.isdecimal() and len(wanted) < 16):
+            raise Http404("There is no such sentence.")
+        start["opened"] = desk.opened(answers.sentence_in(project, int(wanted)), user)
+        start["back"] = _way_back(request)
+    else:
+        start["visits"] = [desk.visited(visit) for visit in answers.recent_visits(project, user)]
     context = {
         "project": project,
         "start": start,
         "guidelines": MARKDOWN.render(project.guidelines),
     }
     return render(request, "labelling/desk.html", context)
+
+
+def _way_back(request: HttpRequest) -> str:
+    back = request.GET.get("back", "")
+    on_this_site = back.startswith("/") and url_has_allowed_host_and_scheme(back, None)
+    return back if on_this_site else request.path
 
 
 @desk_call
@@ -123,7 +142,16 @@ def save(project: Project, user: User, body: bytes) -> dict[str, Any]:
     if asked.spans is None:
         answers.skip(sentence, user, asked.reason)
     else:
-        answers.save_answer(sentence, user, asked.spans, asked.seconds)
+        answers.save_answer(
+            sentence,
+            user,
+            asked.spans,
+            asked.seconds,
+            reason=Reason(asked.served) if asked.served else None,
+            tokenisation=asked.tokenisation,
+            cuts=asked.cuts,
+            seen_labels=asked.labels,
+        )
     return {"saved": sentence.pk}
 
 

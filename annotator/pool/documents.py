@@ -10,6 +10,7 @@ from typing import TypeVar
 from django.db.models import F, Q
 from django.db.models.functions import Coalesce
 
+from annotator.pool.cuts import rewound
 from annotator.pool.models import (
     AnnotationQuerySet,
     Document,
@@ -41,6 +42,7 @@ class Labelled:
     spans: list[LabelSpan]
     at: datetime
     unknown: frozenset[int]  # ids of the labels that did not exist yet
+    cuts: list[int]  # the sentence's, as they were when `spans` was read
 
 
 def batches(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
@@ -58,7 +60,7 @@ def has_test_set(sources: Iterable[Import]) -> bool:
 
 
 def training_text(sources: Collection[Import]) -> Text:
-    """All that may be clustered or trained on: no held-out sentence, and no copy of one."""
+    """All that may be clustered or trained on, uncut: no held-out sentence, and no copy of one."""
     sentences = Sentence.objects.filter(source__in=sources)
     if has_test_set(sources):  # it replaces the sample
         barred = sentences.filter(split=Split.TEST)
@@ -68,18 +70,25 @@ def training_text(sources: Collection[Import]) -> Text:
         scorable = Q(annotation__isnull=False) | ~Q(fingerprint__in=trained)
         barred = sentences.filter(scorable, split=Split.SAMPLE)
         sentences = sentences.filter(split=Split.POOL)
-    return load_text(sentences.exclude(fingerprint__in=barred.values("fingerprint")))
+    return load_text(sentences.exclude(fingerprint__in=barred.values("fingerprint")), uncut=True)
 
 
-def load_text(sentences: SentenceQuerySet) -> Text:
-    rows = sentences.order_by("id").values_list("document_id", "id", "start", "offsets", "columns")
+def load_text(sentences: SentenceQuerySet, *, uncut: bool = False) -> Text:
+    """In the tokens of today, or with `uncut` in those that were imported, which never change."""
+    fields = ("document_id", "id", "start", "offsets", "columns", "cuts")
+    rows = sentences.order_by("id").values_list(*fields)
     grouped = ((key, list(group)) for key, group in groupby(rows.iterator(), itemgetter(0)))
     loaded = Text([], [])
     for batch in batches(grouped, 500):
         stored = Document.objects.filter(pk__in=[key for key, _ in batch])
         texts = dict(stored.values_list("id", "text"))
         for key, group in batch:
-            parts = [library_sentence(texts[key], *row[2:]) for row in group]
+            parts = []
+            for _, _, start, offsets, columns, cuts in group:
+                if uncut and cuts:
+                    old = rewound(Sentence(offsets=offsets, columns=columns, cuts=cuts), 0)
+                    offsets, columns = old.offsets, old.columns
+                parts.append(library_sentence(texts[key], start, offsets, columns))
             loaded.documents.append(corpus.Document(texts[key], parts))
             loaded.sentence_ids.extend(row[1] for row in group)
     return loaded
@@ -97,7 +106,9 @@ def load_labelled(annotations: AnnotationQuerySet, labels: Collection[Label]) ->
     """Spans of other labels than `labels` are left out."""
     ids = {label.pk for label in labels}
     rows = annotations.annotate(at=Coalesce("answered_at", F("sentence__source__published_at")))
-    fields = rows.values_list("pk", "sentence__length", "sentence__fingerprint", "spans", "at")
+    fields = rows.values_list(
+        "pk", "sentence__length", "sentence__fingerprint", "spans", "at", "sentence__cuts"
+    )
     return [
         Labelled(
             pk,
@@ -106,6 +117,7 @@ def load_labelled(annotations: AnnotationQuerySet, labels: Collection[Label]) ->
             [LabelSpan(*span) for span in spans if span[2] in ids],
             at,
             frozenset(label.pk for label in labels if label.created_at > at),
+            cuts,
         )
-        for pk, length, fingerprint, spans, at in fields.order_by("pk")
+        for pk, length, fingerprint, spans, at, cuts in fields.order_by("pk")
     ]

@@ -9,7 +9,9 @@ import numpy as np
 from annotator.jobs.models import Job
 from annotator.jobs.requests import request_job
 from annotator.jobs.running import Run
-from annotator.labelling.models import Lease, QueueEntry, Reason, Skip
+from annotator.labelling.leases import lock_project
+from annotator.labelling.models import Lease, QueueEntry, Reason, Request, Skip
+from annotator.labelling.revisions import Reader
 from annotator.pool.documents import Labelled, load_labelled
 from annotator.pool.models import Annotation, Sentence, Split
 from annotator.projects.models import Label, Project
@@ -33,6 +35,7 @@ def retrain(run: Run) -> None:
         return
     labels = list(project.labels.all())
     labelled = _training_data(project, workspace, labels)
+    workspace.follow_cuts(labelled)
     asked = run.job.requested_by_id is not None
     words, entities = sum(s.length for s in labelled), sum(len(s.spans) for s in labelled)
     enough = asked or len(labelled) >= min(FIRST_MODEL_AFTER, len(workspace.numbers))
@@ -42,8 +45,7 @@ def retrain(run: Run) -> None:
 
     entries = _rank(project, workspace, tagger, labelled, labels)
     with run.publishing():
-        QueueEntry.objects.filter(project=project).delete()
-        QueueEntry.objects.bulk_create(entries)
+        _replace_queue(project, entries)
 
     if tagger is None:
         with run.publishing(f"No model yet: it needs {FIRST_MODEL_AFTER} sentences and a name"):
@@ -58,7 +60,7 @@ def retrain(run: Run) -> None:
         seconds=time.monotonic() - started,
     )
     inputs = (project.revision, tagger.options, version.labels)
-    answers = [(s.sentence_id, s.spans, sorted(s.unknown)) for s in labelled]
+    answers = [(s.sentence_id, s.spans, sorted(s.unknown), s.cuts) for s in labelled]
     version.digest = hashlib.sha256(repr((inputs, answers)).encode()).hexdigest()
     superseded = Job.objects.filter(lane=run.job.lane, state=Job.State.QUEUED).exists()
     scoring = versions.publish(run, version, tagger, may_skip=superseded and not asked)
@@ -80,6 +82,17 @@ def _open(run: Run) -> tuple[Project, Workspace | None]:
         except FileNotFoundError:  # expected only if a change has just replaced the file
             if Project.objects.filter(pk=project.pk, revision=project.revision).exists():
                 raise
+
+
+def _replace_queue(project: Project, entries: list[QueueEntry]) -> None:
+    """While the ranking was made, sentences may have been answered and cut, and labels merged."""
+    lock_project(project.pk)
+    answered = set(Annotation.objects.filter(project=project).values_list("pk", flat=True))
+    reader = Reader(project.pk)
+    for entry in entries:
+        entry.suggestions = reader.relabel(entry.suggestions)
+    QueueEntry.objects.filter(project=project).delete()
+    QueueEntry.objects.bulk_create(e for e in entries if e.sentence_id not in answered)
 
 
 def _training_data(project: Project, workspace: Workspace, labels: list[Label]) -> list[Labelled]:
@@ -129,6 +142,10 @@ def _rank(
         rng=np.random.default_rng([project.seed, words]),
         focus=[label.name for label in labels if label.focus],
     )
+    # Requested sentences go at the end, only so that they too are served with suggestions.
+    requests = Request.objects.filter(project=project, reason=Reason.REQUESTED).order_by("id")
+    requested = requests.values_list("sentence_id", flat=True)[:QUEUE_DEPTH]
+    chosen = list(dict.fromkeys([*chosen, *(numbers[pk] for pk in requested if pk in numbers)]))
     ids = {label.name: label.pk for label in labels}
     suggestions = learner.suggest(tagger, chosen)
     return [

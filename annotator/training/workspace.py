@@ -1,27 +1,63 @@
-"""A worker's features for a project's pool, kept between retrains."""
+"""A worker's features for a project's pool, kept between retrains.
+
+The lexicon is always built from the imported tokens, so a cut never changes it, and a worker that
+has followed the cuts one by one has the same features as one that starts afresh.
+"""
 
 import threading
 from collections import OrderedDict
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 from annotator.pool.changes import model_options
 from annotator.pool.clusterings import load_clusters
-from annotator.pool.documents import live_imports, training_text
-from annotator.pool.models import Clustering
+from annotator.pool.cuts import rewound
+from annotator.pool.documents import (
+    Labelled,
+    batches,
+    library_sentence,
+    live_imports,
+    training_text,
+)
+from annotator.pool.models import Clustering, Sentence
 from annotator.pool.resources import load_resources
 from annotator.projects.models import Project
 from tagger.active.learner import Learner
+from tagger.corpus import Document
 from tagger.features.lexicon import build_lexicon
 from tagger.progress import Progress
 
 PROJECTS_KEPT = 4
 
 
-@dataclass(frozen=True)
+@dataclass
 class Workspace:
     learner: Learner
     sentence_ids: list[int]  # by the learner's number for a sentence
     numbers: dict[int, int]  # and back
+    documents: list[Document]
+    tokenisations: dict[int, int] = field(default_factory=dict)  # by sentence id, where not 0
+
+    def follow_cuts(self, labelled: Iterable[Labelled]) -> None:
+        """Bring these sentences to exactly the tokens that their spans count."""
+        wanted = {
+            s.sentence_id: len(s.cuts)
+            for s in labelled
+            if len(s.cuts) != self.tokenisations.get(s.sentence_id, 0)
+        }
+        if not wanted:
+            return
+        documents = [replace(d, sentences=list(d.sentences)) for d in self.documents]
+        places = [(d, index) for d in documents for index in range(len(d.sentences))]
+        for batch in batches(wanted, 500):
+            for row in Sentence.objects.filter(pk__in=batch):
+                then = rewound(row, wanted[row.pk])  # it may have been cut again since
+                document, index = places[self.numbers[row.pk]]
+                document.sentences[index] = library_sentence(
+                    document.text, row.start, then.offsets, then.columns
+                )
+        self.learner = Learner(documents, self.learner.lexicon, self.learner.options)
+        self.documents, self.tokenisations = documents, self.tokenisations | wanted
 
 
 _kept: OrderedDict[int, tuple[object, Workspace | None]] = OrderedDict()
@@ -58,4 +94,6 @@ def _build(project: Project, progress: Progress) -> Workspace | None:
         progress=progress,
     )
     numbers = {pk: number for number, pk in enumerate(text.sentence_ids)}
-    return Workspace(Learner(text.documents, lexicon, options), text.sentence_ids, numbers)
+    return Workspace(
+        Learner(text.documents, lexicon, options), text.sentence_ids, numbers, text.documents
+    )

@@ -1,4 +1,4 @@
-// The spans and the selection of one sentence, with undo. All positions are token indices.
+// The spans, cuts and selection of one sentence, with undo. All positions are token indices.
 
 const byStart = (a, b) => a.start - b.start;
 const overlap = (a, b) => a.start < b.end && b.start < a.end;
@@ -13,9 +13,15 @@ export class Editor {
   #anchor = null; // the fixed end of the selection; null when nothing is selected
   cursor = null; // the moving end; it outlives the selection, so that the arrows carry on from it
 
-  constructor(length, spans) {
-    this.length = length;
+  /** `uncut` is the number of tokens before the cuts. */
+  constructor(uncut, spans, cuts) {
+    this.uncut = uncut;
     this.spans = [...spans].sort(byStart);
+    this.cuts = cuts;
+  }
+
+  get length() {
+    return this.uncut + this.cuts.length;
   }
 
   get selection() {
@@ -86,24 +92,32 @@ export class Editor {
     this.replace(this.#unselectedSpans());
   }
 
-  replace(spans) {
+  /** Make two tokens of the one at `index`. A span over it covers both. */
+  split(index, cut) {
+    const shift = (edge) => edge + (edge > index);
+    const spans = this.spans.map((span) => ({ ...span, start: shift(span.start), end: shift(span.end) }));
+    this.replace(spans, [...this.cuts, cut]);
+  }
+
+  replace(spans, cuts = this.cuts) {
     const sorted = [...spans].sort(byStart);
-    if (sameSpans(sorted, this.spans)) return;
-    this.#past.push(this.spans);
+    if (sameSpans(sorted, this.spans) && String(cuts) === String(this.cuts)) return;
     this.#future = [];
-    this.spans = sorted;
+    this.#become({ spans: sorted, cuts }, this.#past);
   }
 
   undo() {
-    if (!this.canUndo) return;
-    this.#future.push(this.spans);
-    this.spans = this.#past.pop();
+    if (this.canUndo) this.#become(this.#past.pop(), this.#future);
   }
 
   redo() {
-    if (!this.canRedo) return;
-    this.#past.push(this.spans);
-    this.spans = this.#future.pop();
+    if (this.canRedo) this.#become(this.#future.pop(), this.#past);
+  }
+
+  #become({ spans, cuts }, history) {
+    history.push({ spans: this.spans, cuts: this.cuts });
+    if (cuts !== this.cuts) this.#anchor = this.cursor = null; // they counted other tokens
+    Object.assign(this, { spans, cuts });
   }
 
   #unselectedSpans() {

@@ -3,6 +3,8 @@
 import { byId, setText } from "./dom.js";
 import { CallError } from "./server.js";
 
+const PATIENCE_MS = 4000; // less than the time between two requests, so that none pile up
+
 const whole = (number) => (number === null ? "–" : number.toLocaleString("en"));
 
 export async function showPace(call) {
@@ -19,11 +21,11 @@ export async function showPace(call) {
 /** Taken from the overview, so that the two pages cannot disagree. */
 export async function showScore() {
   const figure = byId("f1");
-  const overview = await fetch(figure.dataset.from, { redirect: "error" })
-    .then((response) => response.text())
+  const overview = await fetch(figure.dataset.from, { redirect: "error", signal: AbortSignal.timeout(PATIENCE_MS) })
+    .then((response) => (response.ok ? response.text() : ""))
     .catch(() => "");
   const score = new DOMParser().parseFromString(overview, "text/html").getElementById("f1");
   if (!score) return;
   setText(figure, score.textContent);
-  setText(byId("f1-basis"), score.nextElementSibling.textContent);
+  setText(byId("f1-basis"), score.parentElement.querySelector(".stat-note")?.textContent ?? "");
 }

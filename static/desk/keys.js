@@ -14,6 +14,7 @@ const COMMANDS = {
   n: "nextSpan",
   p: "previousSpan",
   d: "nextDoubt",
+  c: "split",
   x: "remove",
   z: "undo",
   y: "redo",

@@ -5,6 +5,7 @@ import { byId, setText } from "./dom.js";
 import { showPace, showScore } from "./figures.js";
 import { listenToKeys } from "./keys.js";
 import { Outbox } from "./outbox.js";
+import { listenToProposals, openProposal } from "./proposal.js";
 import { Queue } from "./queue.js";
 import { connect } from "./server.js";
 import { Sheet } from "./sheet.js";
@@ -15,6 +16,7 @@ import { Trail } from "./trail.js";
 const SYNC_EVERY_MS = 3000;
 const SCORE_EVERY_MS = 5000;
 const GLANCE_MS = 300; // nobody reads a sentence faster, so an Enter within it is a slip
+const RULED = ["second-opinion", "second-look", "edit"]; // reasons that decide whose answer counts
 
 const start = JSON.parse(byId("desk-start").textContent);
 const desk = byId("desk");
@@ -29,14 +31,19 @@ const outbox = new Outbox(shelf("outbox"), call, {
   onSaved: () => showPace(call),
 });
 const queue = new Queue(call, {
+  size: start.opened ? 0 : 2,
   unsaved: () => outbox.entries.map((entry) => entry.sentence.id),
   onLabels: (labels) => sheet.setLabels(labels),
   onChange: draw,
 });
+// One sentence opened for editing. An answer to it that is still on its way is newer than the server's.
+const unsent = start.opened && outbox.shelf.get(start.opened.id);
+let opened = unsent?.request.spans ? { ...unsent.sentence, reason: "edit" } : start.opened;
+let leaving = false;
 let glance = null;
 
 function draw() {
-  const sentence = trail.current ?? queue.current;
+  const sentence = trail.current ?? opened ?? queue.current;
   const empty = sentence ? null : (queue.empty ?? (queue.error ? "unreachable" : "loading"));
   byId("sheet").hidden = !sentence;
   for (const state of document.querySelectorAll("[data-empty]")) {
@@ -55,8 +62,8 @@ function draw() {
 
 function show(sentence) {
   sheet.show(sentence);
-  byId("skip-dialog").close();
-  byId("label-dialog").close();
+  for (const name of ["skip", "label", "split"]) byId(`${name}-dialog`).close();
+  byId("proposed").hidden = true;
   desk.dataset.sentence = sentence?.id ?? "";
   desk.dataset.reason = sentence?.reason ?? "";
   clearTimeout(glance);
@@ -64,7 +71,7 @@ function show(sentence) {
   for (const note of document.querySelectorAll("[data-note]")) {
     note.hidden = note.dataset.note !== sentence.reason;
   }
-  byId("skip").disabled = sentence.reason === "answered";
+  byId("skip").disabled = ["answered", "edit"].includes(sentence.reason);
   activity.takeSeconds();
   sheet.focus();
   awaitGlance();
@@ -82,6 +89,10 @@ function awaitGlance() {
 
 function drawStatus() {
   showSaving(outbox, queue.error, (sentence) => go(() => trail.open(sentence)));
+  if (leaving && !outbox.shelf.get(opened.id)) {
+    leaving = false;
+    location.assign(start.back);
+  }
 }
 
 function go(move) {
@@ -89,16 +100,21 @@ function go(move) {
   draw();
 }
 
-/** Put the sentence on screen in the outbox, and show the next. `spans` is null for a skip. */
-function finish(spans, reason = "") {
+/** Put the sentence on screen in the outbox, and show the next. `work` is null for a skip. */
+function finish(work, reason = "") {
   const sentence = sheet.sentence;
-  const done = spans
-    ? { ...sentence, spans, doubtful: [], reason: "answered" }
-    : { ...sentence, reason: "skipped" };
-  outbox.add(done, { sentence: sentence.id, spans, reason, seconds: activity.takeSeconds() });
+  const served = RULED.includes(sentence.reason) ? sentence.reason : sentence.served;
+  const done = work
+    ? { ...sentence, ...work, served, doubtful: [], reason: "answered" }
+    : { ...sentence, served, reason: "skipped" };
+  const circumstances = { served, reason, labels: sheet.palette.ids, seconds: activity.takeSeconds() };
+  outbox.add(done, { sentence: sentence.id, spans: null, ...work, ...circumstances });
   sheet.drafts.delete(sentence.id);
   trail.forward();
-  moveOnFrom(done);
+  if (!opened) return moveOnFrom(done);
+  // The page that we return to must show this answer, so wait until the server has it.
+  if (sentence.id === opened.id) [opened, leaving] = [{ ...done, reason: "edit" }, true];
+  draw();
 }
 
 function moveOnFrom(sentence) {
@@ -117,7 +133,7 @@ const commands = {
   save() {
     // Each slip starts the wait again, so that a stream of presses accepts nothing.
     if (desk.dataset.state === "new") awaitGlance();
-    else if (sheet.sentence) finish(sheet.spans);
+    else if (sheet.sentence) finish(sheet.work);
   },
   skip() {
     if (!sheet.sentence || byId("skip").disabled) return;
@@ -131,6 +147,7 @@ const commands = {
   back: () => go(() => trail.back()),
   forward: () => go(() => trail.forward()),
   resume: () => go(() => trail.leave()),
+  propose: () => openProposal(sheet.selectedText),
   guidelines: () => byId("guidelines-dialog").showModal(),
   help: () => byId("help-dialog").showModal(),
 };
@@ -138,6 +155,7 @@ const commands = {
 const run = (command, detail) => (commands[command] ?? (() => sheet.edit(command, detail)))();
 
 listenToKeys(run);
+listenToProposals(start.csrfCookie);
 
 desk.addEventListener("click", (event) => {
   const command = event.target.closest("[data-command]")?.dataset.command;
@@ -155,7 +173,7 @@ byId("skip-form").addEventListener("submit", (event) => {
 });
 
 // Another tab has dealt with a sentence, which this one must not offer again.
-outbox.shelf.watch((entry) => (entry && !entry.refusal ? moveOnFrom(entry.sentence) : drawStatus()));
+outbox.shelf.watch((entry) => (entry && !entry.refusal && !opened ? moveOnFrom(entry.sentence) : drawStatus()));
 
 addEventListener("online", catchUp);
 addEventListener("beforeunload", (event) => outbox.shelf.fragile && event.preventDefault());
@@ -167,8 +185,10 @@ setInterval(() => {
 setInterval(() => activity.present && showScore(), SCORE_EVERY_MS);
 
 sheet.setLabels(start.labels);
-start.visits.reverse().forEach((sentence) => trail.record(sentence));
-outbox.entries.forEach((entry) => trail.record(entry.sentence));
+if (!opened) {
+  start.visits.reverse().forEach((sentence) => trail.record(sentence));
+  outbox.entries.forEach((entry) => trail.record(entry.sentence));
+}
 draw();
 catchUp();
 showPace(call);

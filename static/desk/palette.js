@@ -45,8 +45,13 @@ export class Palette {
     }
   }
 
+  get ids() {
+    return this.#labels.map((label) => label.id);
+  }
+
+  /** A label that has been merged is found as the one that it became. */
   get(id) {
-    return this.#labels.find((label) => label.id === id);
+    return this.#labels.find((label) => label.id === id || label.aliases.includes(id));
   }
 
   withKey(key) {
@@ -63,7 +68,7 @@ export class Palette {
     byId("labels").classList.toggle("many", labels.length > 12);
     byId("find-label").hidden = labels.length <= 6;
     byId("label-meanings").replaceChildren(...this.#labels.flatMap(meaningOf));
-    this.arm(this.#armed);
+    this.arm(this.armed?.id ?? null);
     return true;
   }
 
@@ -102,8 +107,15 @@ export class Palette {
 }
 
 function meaningOf(label) {
-  if (!label.description) return [];
+  const examples = label.examples.split("\n").filter((line) => line.trim());
+  if (!label.description && !examples.length) return [];
   const term = element("dt");
   term.append(element("span", `label-chip ${label.colour}`, label.name));
-  return [term, Object.assign(element("dd", "", label.description), { dir: "auto" })];
+  const meaning = Object.assign(element("dd", "", label.description), { dir: "auto" });
+  if (examples.length) {
+    const list = meaning.appendChild(element("ul", "examples"));
+    list.setAttribute("aria-label", "Examples");
+    list.append(...examples.map((line) => Object.assign(element("li", "", line), { dir: "auto" })));
+  }
+  return [term, meaning];
 }

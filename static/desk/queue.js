@@ -3,8 +3,6 @@
 
 import { CallError } from "./server.js";
 
-const SIZE = 2;
-
 export class Queue {
   #leased = [];
   #release = [];
@@ -15,8 +13,8 @@ export class Queue {
   error = null;
   lost = null; // the id of a current sentence that is no longer reserved for this user
 
-  constructor(call, { unsaved, onLabels, onChange }) {
-    Object.assign(this, { call, unsaved, onLabels, onChange });
+  constructor(call, { size, unsaved, onLabels, onChange }) {
+    Object.assign(this, { call, size, unsaved, onLabels, onChange });
   }
 
   get current() {
@@ -54,7 +52,7 @@ export class Queue {
     let answer;
     try {
       answer = await this.call("sync", {
-        count: SIZE - holding.length,
+        count: this.size - holding.length,
         holding,
         ahead,
         release: this.#release,

@@ -22,10 +22,11 @@ export class SentenceView {
     return this.root.dir === "rtl";
   }
 
-  load({ tokens, gaps, doubtful }) {
+  load({ tokens, gaps, doubtful, pieces }) {
     this.#words = tokens.map((token, index) => {
       const word = element("span", "token", token);
       word.dataset.index = index;
+      word.classList.toggle("cut", pieces[index].from > 0);
       return word;
     });
     this.#gaps = gaps.map((gap) => element("span", "gap", gap));

@@ -11,7 +11,7 @@ export class CallError extends Error {
 }
 
 // Read at every call: signing in again, in any tab, changes the token.
-function cookie(name) {
+export function csrfToken(name) {
   const pair = document.cookie.split("; ").find((item) => item.startsWith(`${name}=`));
   return pair?.slice(name.length + 1) ?? "";
 }
@@ -24,7 +24,7 @@ export function connect({ urls, owner, csrfCookie }) {
         method: "POST",
         headers: {
           "Content-Type": "application/json",
-          "X-CSRFToken": cookie(csrfCookie),
+          "X-CSRFToken": csrfToken(csrfCookie),
           "X-Desk-Owner": owner,
         },
         body: JSON.stringify(body),

@@ -1,5 +1,6 @@
 // The sentence on screen, and everything that edits it.
 
+import { withCuts } from "./cuts.js";
 import { directionOf } from "./direction.js";
 import { byId, setText } from "./dom.js";
 import { Editor, sameSpans } from "./editor.js";
@@ -7,12 +8,14 @@ import { excerpt } from "./excerpt.js";
 import { Palette } from "./palette.js";
 import { listenToPointer } from "./pointer.js";
 import { SentenceView } from "./sentence.js";
+import { askWhereToSplit, nameComesSecond } from "./splitter.js";
 
 const SPOKEN_WORDS = 100;
 
 export class Sheet {
   #editor = null;
-  #original = [];
+  #original = null;
+  #text = null; // the sentence with the editor's cuts
   #drafted = null;
   #byPointer = false;
   sentence = null;
@@ -31,27 +34,39 @@ export class Sheet {
     });
   }
 
-  /** As the server takes them: [start, end, label id]. */
-  get spans() {
-    return this.#editor.spans.map(({ start, end, label }) => [start, end, label]);
+  /** As the server takes it. A span is [start, end, label id], in the tokens that the cuts leave. */
+  get work() {
+    return {
+      tokenisation: this.sentence.tokenisation,
+      cuts: this.#editor.cuts,
+      spans: this.#editor.spans.map(({ start, end, label }) => [start, end, label]),
+    };
+  }
+
+  get selectedText() {
+    const selection = this.#editor?.selection;
+    return selection ? excerpt(this.#text, selection) : "";
   }
 
   show(sentence) {
     this.sentence = sentence;
     this.#editor = null;
     if (!sentence) return;
-    this.#editor = new Editor(sentence.tokens.length, this.#known(sentence.spans));
-    this.#original = this.#editor.spans;
+    this.#editor = new Editor(sentence.tokens.length, this.#known(sentence.spans), sentence.cuts ?? []);
+    this.#original = { spans: this.#editor.spans, cuts: this.#editor.cuts };
     const draft = this.drafts.get(sentence.id);
-    if (draft) this.#editor.replace(this.#known(draft));
+    if (draft && draft.tokenisation === sentence.tokenisation) {
+      this.#editor.replace(this.#known(draft.spans), draft.cuts);
+    }
     this.#drafted = this.#editor.spans;
     for (const side of ["before", "after"]) {
       byId(side).textContent = sentence[side];
       byId(side).dir = directionOf(sentence[side].split(/\s+/));
     }
-    byId("doubt-legend").hidden = sentence.doubtful.length === 0;
+    byId("doubt-legend").hidden = sentence.doubtful.length === 0 || sentence.reason === "second-look";
+    byId("sought").textContent = this.palette.get(sentence.sought)?.name ?? "a newer label";
+    this.#load();
     byId("spoken").textContent = this.#spoken();
-    this.view.load(sentence);
     this.#draw();
   }
 
@@ -66,7 +81,7 @@ export class Sheet {
     const forward = this.view.rightToLeft ? -1 : 1;
     const toLine = (by) =>
       editor.moveTo(editor.cursor === null ? 0 : this.view.indexOnNextLine(editor.cursor, by), extend);
-    const doubts = this.sentence.doubtful.map((start) => ({ start, end: start + 1 }));
+    const doubts = this.#text.doubtful.map((start) => ({ start, end: start + 1 }));
     const moves = {
       left: () => editor.step(-forward, extend),
       right: () => editor.step(forward, extend),
@@ -82,6 +97,7 @@ export class Sheet {
       label: () => this.palette.withKey(key) && this.#pick(this.palette.withKey(key)),
       findLabel: () => this.palette.find(),
       remove: () => editor.remove(),
+      split: () => this.#split(),
       undo: () => editor.undo(),
       redo: () => editor.redo(),
       cancel: () => (editor.selection ? editor.deselect() : this.palette.arm(null)),
@@ -100,8 +116,30 @@ export class Sheet {
 
   #known(spans) {
     return spans
-      .map(([start, end, label]) => ({ start, end, label }))
-      .filter(({ label }) => this.palette.get(label));
+      .map(([start, end, id]) => ({ start, end, label: this.palette.get(id)?.id }))
+      .filter(({ label }) => label);
+  }
+
+  #load() {
+    this.#text = { ...withCuts(this.sentence, this.#editor.cuts), cuts: this.#editor.cuts };
+    this.view.load(this.#text);
+  }
+
+  /** The word under the cursor, if it has letters to split between. */
+  get #splittable() {
+    const piece = this.#editor.selection && this.#text.pieces[this.#editor.cursor];
+    return piece?.letters.length > 1 ? piece : null;
+  }
+
+  #split() {
+    const [index, piece] = [this.#editor.cursor, this.#splittable];
+    if (!piece) return;
+    askWhereToSplit(piece.letters, (count) => {
+      this.#editor.split(index, [piece.token, piece.from + count]);
+      this.#editor.moveTo(index + nameComesSecond(piece.letters, count));
+      this.#draw();
+      this.focus();
+    });
   }
 
   #pick(label, { byPointer = false } = {}) {
@@ -118,16 +156,19 @@ export class Sheet {
 
   #draw() {
     const editor = this.#editor;
-    const changed = !sameSpans(editor.spans, this.#original);
+    if (editor.cuts !== this.#text.cuts) this.#load();
+    const { spans, cuts } = this.#original;
+    const changed = !sameSpans(editor.spans, spans) || String(editor.cuts) !== String(cuts);
     if (editor.spans !== this.#drafted) {
       this.#drafted = editor.spans;
-      if (changed) this.drafts.set(this.sentence.id, this.spans);
+      if (changed) this.drafts.set(this.sentence.id, this.work);
       else this.drafts.delete(this.sentence.id);
     }
     byId("edited").hidden = !changed;
     byId("undo").disabled = !editor.canUndo;
     byId("redo").disabled = !editor.canRedo;
     byId("remove").disabled = editor.selectedSpans.length === 0;
+    byId("split").disabled = !this.#splittable;
     setText(byId("hint"), this.#hint());
     this.view.draw(editor);
   }
@@ -135,10 +176,10 @@ export class Sheet {
   /** A new sentence and its names, for a screen reader. */
   #spoken() {
     const names = this.#editor.spans.map(
-      (span) => `${excerpt(this.sentence, span)}: ${this.palette.get(span.label).name}.`,
+      (span) => `${excerpt(this.#text, span)}: ${this.palette.get(span.label).name}.`,
     );
     const whole = { start: 0, end: this.#editor.length };
-    return [excerpt(this.sentence, whole, SPOKEN_WORDS), ...names].join(" ");
+    return [excerpt(this.#text, whole, SPOKEN_WORDS), ...names].join(" ");
   }
 
   /** What is selected and what to do next; also what a screen reader says as the cursor moves. */
@@ -150,7 +191,7 @@ export class Sheet {
       if (armed) return `Click or drag words to mark them as ${isolated(armed.name)}. Esc stops.`;
       return "Select a name with the mouse or the arrow keys, then choose its label.";
     }
-    const quoted = `“${isolated(excerpt(this.sentence, selection))}”`;
+    const quoted = `“${isolated(excerpt(this.#text, selection))}”`;
     const [span] = selectedSpans;
     if (!span) return `${quoted}: choose a label.`;
     const name = isolated(this.palette.get(span.label).name);

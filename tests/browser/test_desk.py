@@ -278,3 +278,61 @@ def test_axe_finds_nothing_in_light_or_dark(desk):
             results = Axe().run(desk.page)
             assert results.violations_count == 0, results.generate_report()
             desk.press("Escape")
+
+
+class TestSplitting:
+    def open(self, desk, *words):
+        desk.create().upload("pool.conll", "".join(f"{word}\tO\n" for word in words))
+        return desk.open()
+
+    def test_a_split_by_keyboard_is_undone_survives_a_reload_and_waits_offline(self, desk):
+        self.open(desk, "A", "Paris-based", "firm", "hired", "Ada")
+        desk.press("End", "1", "Home", "ArrowRight", "c", "Enter", "3")
+        names = [("Paris", "LOC"), ("Ada", "PER")]
+        assert desk.marks == names
+        desk.press("z", "z")
+        assert (desk.marks, desk.token(1).text_content()) == (names[1:], "Paris-based")
+        desk.press("y", "y")
+        desk.page.reload()
+        assert desk.ready().marks == names
+        desk.page.context.set_offline(True)
+        text = desk.save()
+        desk.press("b")
+        assert desk.ready().marks == names
+        desk.token(2).click()
+        desk.press("c", "End", "Home", "Enter", "2", "Enter")
+        desk.page.context.set_offline(False)
+        desk.catch_up()
+        assert desk.stored()[text] == [names[0], ("based", "ORG"), names[1]]
+
+    def test_a_clitic_is_split_off_by_mouse_and_keeps_its_vowel(self, desk):
+        self.open(desk, "زار", "باريس", "وَلندن").token(2).click()
+        desk.page.get_by_role("button", name="Split").click()
+        assert desk.page.locator(".seam").count() == 4
+        found = Axe().run(desk.page).response["violations"]
+        assert not [each["id"] for each in found if each["impact"] in ("serious", "critical")]
+        desk.page.get_by_role("button", name="وَ | لندن").click()
+        desk.label("LOC").click()
+        text = desk.save()
+        assert desk.stored()[text] == [("لندن", "LOC")]
+
+
+def test_one_sentence_is_opened_for_editing_and_a_label_proposed_from_it(desk):
+    desk.create(MEETING).open().press("Home", "1")
+    number = desk.root.get_attribute("data-sentence")
+    desk.save()
+    desk.stored()
+    back = f"/projects/{desk.project}/labels/"
+    desk.page.goto(f"{desk.url}?sentence={number}&back={back}")
+    assert desk.ready().marks == [("Ada", "PER")]
+    desk.drag(3, 4)
+    desk.page.get_by_role("button", name="Propose a label").click()
+    expect(desk.page.get_by_label("Examples, one a line")).to_have_value("Charles Babbage")
+    desk.page.get_by_label("Name", exact=True).fill("INVENTOR")
+    desk.page.get_by_label("What it is for").fill("Makers of machines")
+    desk.page.locator("#propose-send").click()
+    expect(desk.page.locator("#proposed")).to_be_visible()
+    desk.press("1", "Enter")
+    desk.page.wait_for_url(desk.server.url + back)
+    assert desk.exported()[MEETING] == [("Ada", "PER"), ("Charles Babbage", "PER")]
+    expect(desk.page.get_by_text("Makers of machines")).to_be_visible()

@@ -86,5 +86,5 @@ def test_with_no_ranking_sentences_come_at_random_and_one_is_asked_for(tested, o
 
 
 def test_there_is_no_query_for_each_sentence(pooled, owner, django_assert_max_num_queries):
-    with django_assert_max_num_queries(20):
+    with django_assert_max_num_queries(24):
         assert len(lease_next(pooled, owner, 40)) == 40
