@@ -4,15 +4,11 @@ import hashlib
 import json
 from typing import Any
 
-from django.contrib import messages
-from django.db import transaction
 from django.db.models import Count, Q, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.template.defaultfilters import pluralize
 
 from annotator.evaluation.curve import curve_of
-from annotator.evaluation.models import Measurement
 from annotator.jobs.kinds import QUEUES
 from annotator.jobs.models import OPEN, Job
 from annotator.jobs.running import queues_with_a_worker
@@ -22,12 +18,10 @@ from annotator.projects.access import project_for
 from annotator.projects.forms import errors_shown_on
 from annotator.projects.models import Label, Project, Role
 from annotator.training.labels.changes import create
-from annotator.training.labels.forms import MergeForm, NewLabelForm
-from annotator.training.labels.merging import merge, relabelled
+from annotator.training.labels.forms import NewLabelForm
 from annotator.training.labels.uses import uses_of
 from annotator.training.retraining import FIRST_MODEL_AFTER
 from annotator.training.versions import current_version
-from tagger.errors import InputError
 
 
 def show_overview(request: HttpRequest, project_id: int) -> HttpResponse:
@@ -45,8 +39,6 @@ def show_progress(request: HttpRequest, project_id: int) -> HttpResponse:
 
 def manage_labels(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
-    if "merge" in request.POST:
-        return _merge_labels(request, project)
     form = NewLabelForm(request.POST or None)
     if form.is_valid():
         with errors_shown_on(form):
@@ -68,27 +60,6 @@ def manage_labels(request: HttpRequest, project_id: int) -> HttpResponse:
         "last_search": searches.exclude(state__in=OPEN).last(),
     }
     return render(request, "evaluation/labels.html", context)
-
-
-def _merge_labels(request: HttpRequest, project: Project) -> HttpResponse:
-    """A merge is confirmed here, since only this layer may rewrite the curve's predictions."""
-    form = MergeForm(project, request.POST)
-    try:
-        if not form.is_valid():
-            raise InputError("One of those labels has changed meanwhile, so nothing was merged.")
-        label, target = form.cleaned_data["merge"], form.cleaned_data["into"]
-        with transaction.atomic():
-            moved = merge(label, target, widens=form.cleaned_data["widens"])
-            stored = Measurement.objects.filter(version__project=project)
-            for pk, found in stored.values_list("pk", "predictions"):
-                found = {key: relabelled(spans, label, target) for key, spans in found.items()}
-                stored.filter(pk=pk).update(predictions=found, scored_on="")
-    except InputError as error:
-        messages.error(request, str(error))
-    else:
-        names = f"{moved:,} name{pluralize(moved)}"
-        messages.success(request, f"Merged {label} into {target}, moving {names}.")
-    return redirect("labels", project.pk)
 
 
 def _progress(project: Project) -> dict[str, Any]:

@@ -57,6 +57,12 @@ class Search:
         return self.person if self.viewer.leads else self.viewer.user.pk
 
     @property
+    def may_find_unlabelled(self) -> bool:
+        """Whether any match could be sent to the front of the queue."""
+        answered = self.label or (self.person and self.state != "skipped")
+        return not answered and self.state in ("", "unlabelled", "skipped")
+
+    @property
     def skipped(self) -> Q:
         skips = self.viewer.skips.filter(user=self.person) if self.person else self.viewer.skips
         return Q(pk__in=skips.values("sentence"))

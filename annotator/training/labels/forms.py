@@ -1,13 +1,10 @@
 """Forms for labels. Whether a name is free is decided later, under the project's lock."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 
 from annotator.projects.creation import KEYS
-from annotator.projects.models import Label, Project
-from annotator.training.labels.changes import CHANGEABLE
 
 
 class NewLabelForm(forms.Form):
@@ -46,14 +43,3 @@ class ActiveLabelForm(NewLabelForm):
         if key not in KEYS:
             raise forms.ValidationError(f"Choose one of {' '.join(KEYS)}, or leave it empty.")
         return key
-
-
-class MergeForm(forms.Form):
-    def __init__(self, project: Project, data: Mapping[str, Any]) -> None:
-        super().__init__(data)
-        mergeable = Label.in_any_state.filter(project=project, state__in=CHANGEABLE)
-        self.fields["merge"] = forms.ModelChoiceField(mergeable)
-        self.fields["into"] = forms.ModelChoiceField(project.labels.all())
-        self.fields["widens"] = forms.TypedChoiceField(
-            choices=[("no", "no"), ("yes", "yes")], coerce=lambda answer: answer == "yes"
-        )

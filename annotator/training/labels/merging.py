@@ -1,6 +1,5 @@
-"""Merging one label into another. Answers never change: they are read through `merged_into`."""
+"""Merging two labels. Answers and stored predictions are read through `merged_into`."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -23,15 +22,13 @@ def labelled_with_one(label: Label, target: Label) -> int:
 
 
 def merge(label: Label, target: Label, widens: bool) -> int:
-    """Returns how many names moved. The caller rewrites the stored predictions.
+    """Returns how many names moved.
 
     If the merged label `widens` either of the two, the sentences that were labelled with only one
     on offer may lack names, so they become unknown for it. Otherwise they stay complete.
     """
     project = label.project
     with changing(label, *CHANGEABLE), changing(target, Label.State.ACTIVE):
-        if label == target or target.project_id != project.pk:
-            raise InputError("Choose another label of this project to merge it into.")
         if is_importing(project.pk):  # it would go on writing the old label's id
             raise InputError("An import is under way. Merge the labels once it has finished.")
         moved = count_names(label)
@@ -59,13 +56,10 @@ def merge(label: Label, target: Label, widens: bool) -> int:
     return moved
 
 
-def relabelled(spans: Sequence[Sequence[int]], label: Label, target: Label) -> list[list[int]]:
-    return [[start, end, target.pk if pk == label.pk else pk] for start, end, pk in spans]
-
-
 def _rewrite(rows: QuerySet[Any], field: str, label: Label, target: Label) -> None:
+    moved = {label.pk: target.pk}
     changed = [
-        rows.model(pk=pk, **{field: relabelled(spans, label, target)})
+        rows.model(pk=pk, **{field: [[a, b, moved.get(old, old)] for a, b, old in spans]})
         for pk, spans in rows.values_list("pk", field).iterator()
         if any(span[2] == label.pk for span in spans)
     ]

@@ -8,6 +8,7 @@ from django.forms import model_to_dict
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.defaultfilters import pluralize
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from annotator.jobs.models import OPEN
@@ -17,7 +18,7 @@ from annotator.projects.forms import errors_shown_on
 from annotator.projects.models import Label, Role
 from annotator.training.labels import changes, second_look
 from annotator.training.labels.forms import ActiveLabelForm, NewLabelForm, ProposalForm
-from annotator.training.labels.merging import labelled_with_one
+from annotator.training.labels.merging import labelled_with_one, merge
 from annotator.training.labels.names import own_name
 from annotator.training.labels.uses import count_names
 from tagger.errors import InputError
@@ -66,12 +67,19 @@ def edit_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResp
     return render(request, "labels/edit.html", context)
 
 
-def confirm_merge(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
+def merge_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
+    """Shows what merging into the label `?into=` would do, and does it once that is confirmed."""
     label = _label_for(request, project_id, label_id)
     others = {str(other.pk): other for other in label.project.labels.exclude(pk=label.pk)}
     if (target := others.get(request.GET.get("into", ""))) is None:
-        messages.error(request, "Choose a label to merge it into.")
+        messages.error(request, "Choose another label to merge it into.")
         return redirect("edit-label", project_id, label_id)
+    if (widens := request.POST.get("widens")) in ("yes", "no"):
+        with _errors_as_messages(request):
+            moved = merge(label, target, widens == "yes")
+            names = f"{moved:,} name{pluralize(moved)}"
+            messages.success(request, f"Merged {label} into {target}, moving {names}.")
+        return redirect("labels", project_id)
     context = {
         "label": label,
         "target": target,
@@ -124,7 +132,7 @@ def find_second_looks(request: HttpRequest, project_id: int, label_id: int) -> H
     if not searches.filter(arguments__label=label.pk).exists():
         user = user_of(request)
         request_job("second-look", project_id, by=user, subject=label.name, label=label.pk)
-    return redirect("labels", project_id)
+    return redirect(reverse("labels", args=[project_id], fragment="second-look"))
 
 
 @require_POST

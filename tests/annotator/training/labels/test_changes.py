@@ -32,8 +32,8 @@ def act(user, route, subject, **data):
 
 
 def merge(user, source, target, widens="no"):
-    data = {"merge": source.pk, "into": target.pk, "widens": widens}
-    return signed_in(user).post(reverse("labels", args=[source.project_id]), data, follow=True)
+    url = reverse("merge-label", args=[source.project_id, source.pk])
+    return signed_in(user).post(f"{url}?into={target.pk}", {"widens": widens}, follow=True)
 
 
 def unknown(project):
