@@ -61,16 +61,16 @@ def _stretches(
     spans: Sequence[LabelSpan],
     labels: Mapping[int, Label],
     places: Sequence[Difference],
-) -> list[tuple[int | None, list[Piece]]]:
-    """The whole text in order. A stretch that is a difference has its number, from 1."""
-    found: list[tuple[int | None, list[Piece]]] = []
+) -> list[tuple[bool, list[Piece]]]:
+    """The whole text in order. Each stretch says whether it is a difference."""
+    found: list[tuple[bool, list[Piece]]] = []
     done = 0
-    for number, place in enumerate(places, 1):
+    for place in places:
         start, end = _characters(sentence, place)
-        found.append((None, _between(sentence, spans, labels, done, start)))
-        found.append((number, _between(sentence, spans, labels, start, end)))
+        found.append((False, _between(sentence, spans, labels, done, start)))
+        found.append((True, _between(sentence, spans, labels, start, end)))
         done = end
-    return [*found, (None, _between(sentence, spans, labels, done, len(sentence.text)))]
+    return [*found, (False, _between(sentence, spans, labels, done, len(sentence.text)))]
 
 
 def _characters(sentence: Sentence, place: Difference) -> tuple[int, int]:

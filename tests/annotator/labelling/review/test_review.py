@@ -76,7 +76,7 @@ def test_a_lead_takes_each_difference_from_either_side(world):
     assert [row["chosen"] for row in page.context["rows"]] == [0, 0]
     for side in page.context["sides"]:
         parts = [(n, "".join(p.text for p in pieces)) for n, pieces in side["stretches"]]
-        assert [part for part in parts if part[0]] == [(1, "Ada King"), (2, "Acme")]
+        assert [text for differs, text in parts if differs] == ["Ada King", "Acme"]
         assert "".join(text for _, text in parts) == world.first.text
     world.submit(page, difference_1=0, difference_2=1)
     assert world.accepted() == [*world.toms, [4, 5, world.loc]]
