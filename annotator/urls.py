@@ -30,6 +30,7 @@ in_project: list[URLPattern | URLResolver] = [
     path("", include("annotator.labelling.review.urls")),
     path("", include("annotator.training.labels.urls")),
     path("", include("annotator.evaluation.team.urls")),
+    path("", include("annotator.evaluation.mistakes.urls")),
 ]
 
 urlpatterns = [

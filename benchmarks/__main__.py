@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import accuracy, clustering, live, speed
+from benchmarks import accuracy, clustering, desk, live, mistakes, speed
 from benchmarks.report import describe_machine, publish
 
 # Clustering comes first: it leaves the English clusters that other parts use.
@@ -14,6 +14,8 @@ PARTS: dict[str, Callable[[Path], str]] = {
     "clustering": clustering.run,
     "speed": speed.run,
     "live": live.run,
+    "desk": desk.run,
+    "mistakes": mistakes.run,
     "english": accuracy.english,
     "miller": accuracy.miller,
     "corpora": accuracy.corpora,

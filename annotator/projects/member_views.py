@@ -8,7 +8,7 @@ from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
@@ -49,10 +49,11 @@ def invite(request: HttpRequest, project_id: int) -> HttpResponse:
 @require_POST
 def revoke_invitation(request: HttpRequest, project_id: int, invitation_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
-    if project.invitations.filter(pk=invitation_id, used_by=None).delete()[0]:
+    invitation = get_object_or_404(project.invitations, pk=invitation_id)
+    if project.invitations.filter(pk=invitation.pk, used_by=None).delete()[0]:
         messages.success(request, "The invitation is revoked.")
     else:
-        messages.warning(request, "That invitation has been used or revoked already.")
+        messages.warning(request, "That invitation has been used already.")
     return redirect("members", project.pk)
 
 

@@ -9,19 +9,37 @@ from django.db import transaction
 from django.test import Client
 
 from annotator.api.routes import router
+from annotator.labelling.desk import owner_key
+from annotator.labelling.models import Answer
 from annotator.pool.resources import start_resource
-from annotator.urls import in_project, urlpatterns
-from tests.annotator.helpers import Api, label, signed_in, stored, work
+from annotator.projects.invitations import invite
+from annotator.projects.models import User
+from tests.annotator.helpers import Api, label, signed_in, work
+from tests.annotator.routes import PROJECT_ROUTES, ROUTES, filled
 
-FOR_MEMBERS = {"overview", "progress"}
+# The least role that each route needs: the table in docs/admins.md. A new route must be added.
+NEEDS = {
+    "anybody": "login setup join reset-password",
+    "account": "home logout password tokens revoke-token new-project sample",
+    "annotator": """overview progress desk desk-sync desk-save desk-pace sentences sentence
+        request-sentences withdraw-sentences revert-sentence propose-label""",
+    "lead": """labels steer edit-label accept-label decline-label merge-label archive-label
+        restore-label second-look second-look-sample withdraw-second-look review settle mistakes
+        check-mistakes settle-mistake agreement people members invite revoke-invitation
+        remove-member settings retrain model data upload undo-import export resources neighbours
+        word-lists remove-resource jobs cancel-job""",
+    "admin": "accounts switch-account switch-admin make-reset-link",
+}
+ROLES = list(NEEDS)
 API_FOR_MEMBERS = {"get_project", "next_sentences", "save_answer", "skip_sentence", "get_curve"}
 
 
 @pytest.fixture
-def ids(tested, owner, teammate):
+def ids(tested, owner, teammate, admin):
     start_resource(tested, owner, ContentFile(b"Lima\n", "places.txt"), "word-lists")
     work()
-    label(tested, owner, 8)
+    label(tested, teammate, 8)
+    answer = Answer.objects.first()
     return {
         "project_id": tested.pk,
         "label_id": tested.labels.first().pk,
@@ -29,38 +47,51 @@ def ids(tested, owner, teammate):
         "resource_id": tested.resources.get().pk,
         "user_id": teammate.pk,
         "job_id": tested.jobs.first().pk,
-        "sentence_id": stored(tested, split="pool", annotation=None).first().pk,
+        "sentence_id": answer.sentence_id,
+        "answer_id": answer.pk,
+        "token": invite(tested, owner, "annotator").split("/")[-2],
+        "invitation_id": tested.invitations.get().pk,
+        "admin_id": admin.pk,
     }
 
 
-def filled(route, ids):
-    return re.sub(r"[<{]int:(\w+)[>}]", lambda match: str(ids[match[1]]), route)
-
-
-def visit(client, url):
+def visit(user, route, ids):
+    """Nothing that the visit changes is kept."""
+    client = signed_in(user) if user else Client()
+    headers = {"X-Desk-Owner": owner_key(user)} if user else {}
     with transaction.atomic():
+        own = {"token_id": user.tokens.create(name="mine").pk if user else 1}
+        url = filled(route, ids | own)
         response = client.get(url)
-        response = client.post(url) if response.status_code == 405 else response
+        response = client.post(url, headers=headers) if response.status_code == 405 else response
         transaction.set_rollback(True)
     return response
 
 
-def test_project_pages_follow_the_roles(ids, owner, teammate, outsider, admin):
-    routes = {
-        route.name: f"/projects/<int:project_id>/{route.pattern}"
-        for route in in_project
-        if hasattr(route, "name")
-    } | {"cancel-job": "/jobs/<int:job_id>/cancel/", "desk": "/projects/<int:project_id>/desk/"}
-    for name, route in routes.items():
-        url = filled(route, ids)
-        for user in (owner, admin):
-            assert visit(signed_in(user), url).status_code in (200, 302), name
-        allowed = name in FOR_MEMBERS | {"desk"}
-        assert visit(signed_in(teammate), url).status_code == (200 if allowed else 403), name
-        hidden = visit(signed_in(outsider), url)
-        assert hidden.status_code == 404, name
-        assert "Travels" not in hidden.text
-        assert visit(Client(), url).url.startswith("/login/"), name
+def outcome(response, route):
+    if response.status_code == 302 and response.url.startswith("/login/?next="):
+        return "sign in"
+    if response.status_code == 404 and ":token>" not in route:  # or it only says that a link is spent
+        assert "Travels" not in response.text
+        return "hidden"
+    return "refused" if response.status_code == 403 else "let in"
+
+
+def test_every_page_follows_the_role_table(ids, outsider, teammate, owner, admin):
+    needs = {name: role for role, names in NEEDS.items() for name in names.split()}
+    assert set(needs) == set(ROUTES)
+    found, expected = {}, {}
+    for role, user in zip(ROLES, (None, outsider, teammate, owner, admin), strict=True):
+        for name, route in ROUTES.items():
+            found[role, name] = outcome(visit(user, route, ids), route)
+            if ROLES.index(role) >= ROLES.index(needs[name]):
+                expected[role, name] = "let in"
+            elif user is None:
+                expected[role, name] = "sign in"
+            else:
+                hidden = user == outsider and needs[name] != "admin"
+                expected[role, name] = "hidden" if hidden else "refused"
+    assert found == expected
 
 
 def test_api_calls_follow_the_roles(ids, owner, teammate, outsider):
@@ -88,16 +119,9 @@ def test_api_calls_follow_the_roles(ids, owner, teammate, outsider):
 
 def test_another_projects_objects_cannot_be_reached_through_ones_own(ids, outsider):
     ids["project_id"] = outsider.memberships.get().project_id
-    for route in in_project:
-        if "<" in str(route.pattern):
-            url = filled(f"/projects/<int:project_id>/{route.pattern}", ids)
-            assert visit(signed_in(outsider), url).status_code == 404, url
-
-
-def test_only_signing_in_and_setting_up_are_open_to_all():
-    pages = [route for route in urlpatterns if hasattr(route, "name")]
-    public = {route.name for route in pages if not getattr(route.callback, "login_required", True)}
-    assert public == {"login", "setup"}
+    for name, route in PROJECT_ROUTES.items():
+        if route.count("<") > 1:
+            assert visit(outsider, route, ids).status_code == 404, name
 
 
 def test_pages_keep_markup_as_text_and_forbid_inline_scripts(ids, tested, owner):
@@ -108,13 +132,14 @@ def test_pages_keep_markup_as_text_and_forbid_inline_scripts(ids, tested, owner)
     tested.imports.update(name=markup, warnings=[markup])
     tested.resources.update(name=markup)
     tested.jobs.update(subject=markup, error=markup, state="failed")
-    pages = [route for route in in_project if hasattr(route, "name")]
-    for url in ["/", *(filled(f"/projects/{tested.pk}/{page.pattern}", ids) for page in pages)]:
-        response = signed_in(owner).get(url, {"word": markup})
+    tested.invitations.update(note=markup)
+    User.objects.filter(username="tom").update(username=markup)
+    for url in ["/", *(filled(route, ids) for route in PROJECT_ROUTES.values())]:
+        response = signed_in(owner).get(url, {"word": markup, "text": markup, "example": markup})
         assert "script-src 'self';" in response["Content-Security-Policy"]
         if not response.streaming:
             assert markup not in response.text, url
-            assert not re.search(r"<script(?![^>]* src=)", response.text), url
+            assert not re.search(r"<script(?![^>]*( src=|application/json))", response.text), url
 
 
 def test_a_refreshing_page_is_reloaded_once_its_session_has_ended(project):

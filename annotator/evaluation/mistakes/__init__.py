@@ -1,0 +1,1 @@
+"""Accepted annotations that are likely to be wrong."""

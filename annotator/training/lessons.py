@@ -1,0 +1,73 @@
+"""What a project's model learns from, in the library's terms."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from annotator.jobs.running import Run
+from annotator.pool.documents import Labelled, load_labelled
+from annotator.pool.models import Annotation, Sentence, Split
+from annotator.projects.models import Label, Project
+from annotator.training.workspace import Workspace, workspace_for
+from tagger.corpus import TokenSpan
+
+
+@dataclass
+class Lesson:
+    project: Project
+    workspace: Workspace
+    labels: list[Label]
+    labelled: list[Labelled]
+
+    @cached_property
+    def words(self) -> int:
+        return sum(sentence.length for sentence in self.labelled)
+
+    @cached_property
+    def entities(self) -> int:
+        return sum(len(sentence.spans) for sentence in self.labelled)
+
+    @cached_property
+    def answers(self) -> dict[int, list[TokenSpan]]:
+        """By the learner's number for a sentence, as `unknown` is."""
+        numbers, names = self.workspace.numbers, self._names
+        return {
+            numbers[s.sentence_id]: [TokenSpan(a, b, names[pk]) for a, b, pk in s.spans]
+            for s in self.labelled
+        }
+
+    @cached_property
+    def unknown(self) -> dict[int, list[str]]:
+        numbers, names = self.workspace.numbers, self._names
+        return {numbers[s.sentence_id]: [names[pk] for pk in s.unknown] for s in self.labelled}
+
+    @property
+    def _names(self) -> dict[int, str]:
+        return {label.pk: label.name for label in self.labels}
+
+
+def open_lesson(run: Run) -> Lesson | None:
+    """None while the project has nothing to train on or to rank."""
+    project, workspace = _open_workspace(run)
+    if workspace is None:
+        return None
+    labels = list(project.labels.all())
+    sample = Sentence.objects.of(project.pk).filter(split=Split.SAMPLE, annotation__isnull=False)
+    scored = set(sample.values_list("fingerprint", flat=True))
+    annotations = Annotation.objects.of(project.pk).filter(sentence__split=Split.POOL)
+    labelled = [
+        sentence
+        for sentence in load_labelled(annotations, labels)
+        if sentence.sentence_id in workspace.numbers and sentence.fingerprint not in scored
+    ]
+    workspace.follow_cuts(labelled)
+    return Lesson(project, workspace, labels, labelled)
+
+
+def _open_workspace(run: Run) -> tuple[Project, Workspace | None]:
+    while True:
+        project = Project.objects.get(pk=run.job.project_id)
+        try:
+            return project, workspace_for(project, run.progress)
+        except FileNotFoundError:  # expected only if a change has just replaced the file
+            if Project.objects.filter(pk=project.pk, revision=project.revision).exists():
+                raise
