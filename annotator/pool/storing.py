@@ -30,6 +30,8 @@ class Writer:
     def __init__(self, run: Run, source: Import) -> None:
         self.run, self.source = run, source
         self.labels = {label.name: label.pk for label in source.project.labels.all()}
+        merged = Label.in_any_state.filter(project=source.project, state=Label.State.MERGED)
+        self._merged = dict(merged.values_list("name", "merged_into"))
         self.new_labels: Counter[str] = Counter()  # spans of each label that the project lacks
         self.labelled = 0
         self._pending: dict[str, int] = {}
@@ -93,8 +95,8 @@ class Writer:
     def _label_id(self, name: str) -> int:
         """0 for a label that is ignored."""
         name = name.strip()
-        if name in self.labels:
-            return self.labels[name]
+        if known := self.labels.get(name) or self._merged.get(name):
+            return known
         self.new_labels[name] += 1
         if self.adds_labels and name not in self._pending:
             try:

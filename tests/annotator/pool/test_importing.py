@@ -10,7 +10,7 @@ from annotator.jobs.running import Run, claim
 from annotator.labelling.leases import lease_next
 from annotator.pool import importing
 from annotator.pool.models import Annotation, Document, Import, Sentence
-from annotator.projects.models import Project
+from annotator.projects.models import Label, Project
 from tests.annotator.helpers import conll, label, sentences, signed_in, stored, upload, work
 
 WITH_ORG = "Ada\tB-PER\njoined\tO\nAcme\tB-ORG\n"
@@ -107,6 +107,13 @@ def test_labels_that_the_project_lacks_are_reported(project, choice, said, count
     assert "ORG (1)" in warning
     assert len(Annotation.objects.get().spans) == count
     assert project.labels.filter(name="ORG").exists() == (choice == "add")
+
+
+def test_a_merged_labels_name_is_read_as_the_label_that_it_became(project):
+    place = project.labels.get(name="LOC")
+    Label.in_any_state.create(project=project, name="ORG", state="merged", merged_into=place)
+    upload(project, WITH_ORG, "train")
+    assert Annotation.objects.get().spans[1] == [2, 3, place.pk]
 
 
 def test_unlabelled_training_rows_join_the_pool_and_empty_ones_do_not(project, owner):
