@@ -336,3 +336,17 @@ def test_one_sentence_is_opened_for_editing_and_a_label_proposed_from_it(desk):
     desk.page.wait_for_url(desk.server.url + back)
     assert desk.exported()[MEETING] == [("Ada", "PER"), ("Charles Babbage", "PER")]
     expect(desk.page.get_by_text("Makers of machines")).to_be_visible()
+
+
+def test_a_name_on_screen_follows_its_label_into_a_merge(desk):
+    desk.create(MEETING).open().press("Home", "2")
+    labels = f"Label.objects.filter(project={desk.project})"
+    merge = f"{labels}.filter(name='ORG').update(state='merged', merged_into={labels}.first())"
+    desk.server.manage("shell", "-c", f"{merge}; {labels}.update(examples='Grace Hopper')")
+    desk.catch_up()
+    expect(desk.label("ORG")).to_have_count(0)
+    assert desk.marks == [("Ada", "PER")]
+    desk.press("g")
+    expect(desk.page.get_by_text("Grace Hopper").first).to_be_visible()
+    desk.press("g", "Enter")
+    assert desk.stored() == {MEETING: [("Ada", "PER")]}
