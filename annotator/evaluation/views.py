@@ -46,9 +46,11 @@ def manage_labels(request: HttpRequest, project_id: int) -> HttpResponse:
             return redirect("labels", project.pk)
     latest = next(reversed(curve_of(project)), None)
     scores = latest.labels if latest else {}
+    searches = project.jobs.filter(kind="second-look").order_by("id")
+    # Read before the counts, or a search that ends in between would leave them stale for good.
+    open_jobs = list(searches.filter(state__in=OPEN))
     uses = uses_of(project)
     states = Label.in_any_state.filter(project=project).select_related("proposed_by")
-    searches = project.jobs.filter(kind="second-look").order_by("id")
     context = {
         "form": form,
         "latest": latest,
@@ -56,7 +58,7 @@ def manage_labels(request: HttpRequest, project_id: int) -> HttpResponse:
         "behind": [use for use in uses if use.predating or use.waiting],
         "proposed": states.filter(state=Label.State.PROPOSED),
         "archived": states.filter(state=Label.State.ARCHIVED),
-        "open_jobs": searches.filter(state__in=OPEN),
+        "open_jobs": open_jobs,
         "last_search": searches.exclude(state__in=OPEN).last(),
     }
     return render(request, "evaluation/labels.html", context)

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from annotator.projects.models import Label, Membership, Project, Role, User
 from tagger.errors import InputError
+from tagger.text.languages import checked_language
 
 MOST_LABELS = 200
 KEYS = "1234567890qwertuioahjklcvm"  # those that no command of the labelling page uses
@@ -61,10 +62,3 @@ def checked_name(name: str, what: str) -> str:
     if re.search("[\x00-\x1f\x7f\ud800-\udfff]", name):
         raise InputError(f"{what} cannot hold control characters: {name!r}")
     return name
-
-
-def checked_language(code: str) -> str:
-    code = code.strip().lower().replace("_", "-")
-    if len(code) > 35 or not re.fullmatch(r"[a-z]{2,3}(-[a-z0-9]{1,8})*", code):
-        raise InputError(f"{code!r} is not a language code such as en, ar, zh or pt-BR.")
-    return code

@@ -46,6 +46,10 @@ def propose(project: Project, user: User, name: str, description: str, examples:
         lock_project(project.pk)
         if Label.in_any_state.filter(project=project, state=State.PROPOSED).count() >= MOST_LABELS:
             raise InputError(f"{MOST_LABELS} proposals are waiting. A lead must settle some first.")
+        if twin := Label.in_any_state.filter(
+            project=project, name=name, state=State.MERGED
+        ).first():
+            raise InputError(f"“{name}” was merged into {twin.merged_into}. Use that label.")
         return Label.in_any_state.create(
             project=project,
             name=claim_name(project.pk, name),

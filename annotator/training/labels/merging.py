@@ -9,7 +9,7 @@ from annotator.pool.documents import batches
 from annotator.pool.models import Annotation, WordList
 from annotator.projects.models import Label
 from annotator.training.labels.changes import CHANGEABLE, changing, known_since, retrain_and_score
-from annotator.training.labels.names import give_up_name, is_importing
+from annotator.training.labels.names import is_importing
 from annotator.training.labels.uses import count_names, dated_annotations
 from annotator.training.models import ModelVersion
 from tagger.errors import InputError
@@ -51,7 +51,6 @@ def merge(label: Label, target: Label, widens: bool) -> int:
         Label.in_any_state.filter(Q(pk=label.pk) | Q(merged_into=label)).update(
             state=Label.State.MERGED, merged_into=target, focus=False, key=""
         )
-        give_up_name(label)
         retrain_and_score(project.pk)
     return moved
 

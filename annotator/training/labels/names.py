@@ -24,11 +24,11 @@ def claim_name(project_id: int, name: str, owner: Label | None = None) -> str:
     elif twin.state in _TAKEN:
         raise InputError(_TAKEN[Label.State(twin.state)].format(name))
     else:
-        give_up_name(twin)
+        _give_up_name(twin)
     return name
 
 
-def give_up_name(label: Label) -> None:
+def _give_up_name(label: Label) -> None:
     """The row stays, for the answers that hold its id and for whoever proposed it."""
     others = Label.in_any_state.filter(project_id=label.project_id)
     suffix = f" #{label.pk}"

@@ -28,7 +28,9 @@ def find_likely(run: Run) -> None:
     sentences = Sentence.objects.filter(pk__in=old.filter(sentence__request=None).values("pk"))
     read = {s.pk: s for s in sentences.select_related("annotation").defer("columns")}
     run.progress("Tagging", 0)
-    tagged, names = _tagged(label, read), KnownNames(_names_of(label))
+    taught = _names_in_training(label)
+    tagged = _tagged(label, read) if taught else {}  # with no name to learn from, it only guesses
+    names = KnownNames([*taught, *label.examples.splitlines()])
     likely = []
     for sentence in read.values():
         by_model, by_name = tagged.get(sentence.pk, []), names.places_in(sentence.words)
@@ -100,8 +102,7 @@ def _active(label_id: int) -> Label:
     raise InputError("The label has been merged or archived meanwhile.")
 
 
-def _names_of(label: Label) -> list[str]:
-    """Its examples, and the strings that have it in the training data."""
+def _names_in_training(label: Label) -> list[str]:
     training = Annotation.objects.of(label.project_id).filter(sentence__split=Split.POOL)
     wanted = {
         pk: places
@@ -109,8 +110,7 @@ def _names_of(label: Label) -> list[str]:
         if (places := [span[:2] for span in spans if span[2] == label.pk])
     }
     sentences = Sentence.objects.only("text", "offsets").in_bulk(list(wanted))
-    found = ["".join(sentences[pk].words[a:b]) for pk in wanted for a, b in wanted[pk]]
-    return [*found, *label.examples.splitlines()]
+    return ["".join(sentences[pk].words[a:b]) for pk in wanted for a, b in wanted[pk]]
 
 
 def _tagged(label: Label, sentences: dict[int, Sentence]) -> dict[int, list[Place]]:

@@ -92,15 +92,15 @@ def test_a_name_is_free_only_if_its_label_cannot_return(project, owner, state, f
 
 @pytest.mark.parametrize("state", ["proposed", "archived", "declined", "merged"])
 def test_an_import_loses_no_name_to_a_label_that_is_out_of_use(project, owner, state):
-    loc = named(project, "LOC")
+    per, loc = project.labels.all()
     if state == "merged":
-        merge(owner, loc, named(project, "PER"))
+        merge(owner, loc, per)
     else:
         Label.objects.filter(pk=loc.pk).update(state=state)
     upload(project, conll([["In", "Lima"]]), "train")
     (labelled,) = load_labelled(Annotation.objects.all(), project.labels.all())
     assert (labelled.spans, labelled.unknown) == (
-        [(1, 2, project.labels.get(name="LOC").pk)],
+        [(1, 2, per.pk if state == "merged" else loc.pk)],
         set(),
     )
 
@@ -152,7 +152,9 @@ def test_answers_follow_a_chain_of_merges_and_not_a_new_label_of_the_old_name(po
     name = add_label(pooled, "NAME")
     merge(owner, loc, per)
     merge(owner, per, name)
-    assert add_label(pooled, "LOC") != loc
+    assert "merged into NAME" in propose(pooled, owner, "LOC").json()["error"]
+    signed_in(owner).post(reverse("labels", args=[pooled.pk]), {"name": "LOC"})
+    assert pooled.labels.get(name="LOC") != loc
     assert Reader(pooled.pk).spans(answer) == [(0, 1, name.pk)]
 
 

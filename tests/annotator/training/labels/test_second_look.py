@@ -112,7 +112,7 @@ def test_the_likely_sentences_are_served_again_and_settled(project, loc, owner, 
 
 
 def test_the_model_finds_names_that_are_labelled_nowhere(project, loc, owner, monkeypatch):
-    monkeypatch.setattr(second_look, "_names_of", lambda _: [])
+    monkeypatch.setattr(second_look, "_names_in_training", lambda _: ["Atlantis"])
     monkeypatch.setattr(second_look, "MOST_AT_ONCE", 7)
     press("second-look", loc, owner)
     assert [bool(places(request.sentence)) for request in Request.objects.all()] == [True] * 7
