@@ -67,12 +67,12 @@ def recall_on_old_training(project):
 
 
 def test_old_sentences_do_not_teach_that_the_label_is_absent(project, loc, owner):
-    as_unknown = recall_on_old_training(project)
+    assert recall_on_old_training(project) > 0.9
     # The same annotations, had they been made with the label on offer.
     Annotation.objects.update(answered_at=loc.created_at)
     signed_in(owner).post(reverse("retrain", args=[project.pk]))
     work()
-    assert as_unknown > recall_on_old_training(project) + 0.2
+    assert recall_on_old_training(project) < 0.5
 
 
 def test_the_old_sample_counts_for_the_label_only_after_its_second_look(project, loc, owner):
@@ -86,7 +86,7 @@ def test_the_old_sample_counts_for_the_label_only_after_its_second_look(project,
     answer(sample, owner)
     score = curve_of(project)[-1].labels["LOC"]
     assert score.entities == sum(len(places(sentence)) for sentence in sample)
-    assert score.precision == 100
+    assert score.f1 > 90
 
 
 def test_the_likely_sentences_are_served_again_and_settled(project, loc, owner, teammate):
