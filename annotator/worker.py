@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import sys
 import threading
 import time
 import warnings
@@ -38,8 +39,12 @@ def run_job(task: Task, job_id: int) -> None:
 
 @signals.worker_ready.connect
 def start_threads(sender: Any, **ignored: Any) -> None:
-    for kind in KINDS.values():  # here, before threads could race to import the same module
-        import_string(kind.handler)
+    try:
+        for kind in KINDS.values():  # here, before threads could race to import the same module
+            import_string(kind.handler)
+    except Exception:
+        logger.exception("The worker cannot start")
+        sys.exit(1)  # Celery swallows other exceptions, and would go on with no heartbeat
     queues = sorted(app.amqp.queues.consume_from)
     threading.Thread(target=_keep_house, args=[sender.hostname, queues], daemon=True).start()
     threading.Thread(target=_warm_up, args=[queues], daemon=True).start()

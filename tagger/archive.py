@@ -1,9 +1,12 @@
 """One file of JSON and arrays: a zip with `header.json` and a `.npy` entry per array."""
 
+import gzip
+import io
 import json
 import math
 import os
 import zipfile
+import zlib
 from collections.abc import Mapping
 from tokenize import TokenError
 from typing import IO, Any
@@ -13,6 +16,7 @@ import numpy as np
 from tagger.arrays import Array
 
 Source = str | os.PathLike[str] | IO[bytes]
+MOST_UNPACKED_BYTES = 512 * 2**20
 
 
 class DamagedArchiveError(ValueError):
@@ -21,20 +25,23 @@ class DamagedArchiveError(ValueError):
 
 def write_archive(file: IO[bytes], header: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:
     """Entries are stored undated and as they are: equal content gives equal bytes, quickly."""
-    with zipfile.ZipFile(file, "w") as archive:
+    content = io.BytesIO()  # a zip is written with seeks, which a pipe or gzip would refuse
+    with zipfile.ZipFile(content, "w") as archive:
         archive.writestr(zipfile.ZipInfo("header.json"), json.dumps(header))
         for name, array in arrays.items():
             with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as entry:
                 np.lib.format.write_array(entry, np.ascontiguousarray(array), version=(1, 0))
+    file.write(content.getbuffer())
 
 
 def read_archive(source: Source) -> tuple[dict[str, Any], dict[str, Array]]:
-    """Nothing is unpickled or unpacked, so reading takes no more memory than the file's size."""
+    """Nothing is unpickled, and only gzip around the whole is unpacked, up to a limit."""
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
             return read_archive(file)
+    content = source.read()
     try:
-        with zipfile.ZipFile(source) as archive:
+        with zipfile.ZipFile(io.BytesIO(_unpacked(content))) as archive:
             if any(entry.compress_type != zipfile.ZIP_STORED for entry in archive.infolist()):
                 raise ValueError("it has compressed entries")
             header = json.loads(archive.read("header.json"))
@@ -46,12 +53,21 @@ def read_archive(source: Source) -> tuple[dict[str, Any], dict[str, Array]]:
         zipfile.BadZipFile,
         EOFError,
         KeyError,
-        OSError,  # a seek to where a cut file says its entries are
+        gzip.BadGzipFile,
+        zlib.error,
         RuntimeError,
         TokenError,
         ValueError,
     ) as error:
         raise DamagedArchiveError(str(error).strip('"')) from error
+
+
+def _unpacked(content: bytes) -> bytes:
+    if content.startswith(b"\x1f\x8b"):
+        content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MOST_UNPACKED_BYTES + 1)
+        if len(content) > MOST_UNPACKED_BYTES:
+            raise ValueError(f"it unpacks to over {MOST_UNPACKED_BYTES >> 20} MB; unpack it first")
+    return content
 
 
 def _read_array(archive: zipfile.ZipFile, name: str) -> Array:

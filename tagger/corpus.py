@@ -26,6 +26,7 @@ class Sentence:
     """One or more tokens, with their place in the document's text.
 
     `spans` is None when nobody has labelled the sentence, and empty when it has no entities.
+    `unknown` names the labels that did not exist when it was labelled: it may hold more of those.
     `columns` holds further values per token that a corpus supplies, such as parts of speech.
     """
 
@@ -33,6 +34,7 @@ class Sentence:
     offsets: list[tuple[int, int]]
     spans: list[TokenSpan] | None = None
     columns: dict[str, list[str]] = field(default_factory=dict)
+    unknown: tuple[str, ...] = ()
 
     @property
     def start(self) -> int:

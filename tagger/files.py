@@ -1,11 +1,12 @@
 """Writing a file so that it is either whole or untouched."""
 
+import gzip
 import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 
 @contextmanager
@@ -28,3 +29,15 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """As `replacing`, and packed if the name ends in .gz."""
+    with replacing(path) as file:
+        if os.fspath(path).lower().endswith(".gz"):
+            # No name and no time in the header, so that equal content gives equal bytes.
+            with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
+                yield cast(BinaryIO, packed)
+        else:
+            yield file

@@ -13,7 +13,7 @@ from tagger.corpus import Document, TokenSpan
 from tagger.errors import InputError
 from tagger.features.lexicon import Lexicon
 from tagger.features.tokens import Tokens
-from tagger.files import replacing
+from tagger.files import writing
 from tagger.learn.presets import FEATURE_SETS, extract
 from tagger.learn.tags import SCHEMES
 from tagger.learn.weights import Weights
@@ -67,7 +67,7 @@ class Tagger:
         for group in _grouped(documents):
             found = iter(self._predict_group(group))
             for document in group:
-                sentences = [replace(s, spans=next(found)) for s in document.sentences]
+                sentences = [replace(s, spans=next(found), unknown=()) for s in document.sentences]
                 yield replace(document, sentences=sentences)
 
     def predict(self, documents: Iterable[Document]) -> list[list[TokenSpan]]:
@@ -96,7 +96,7 @@ class Tagger:
         weights = self.weights
         arrays |= {"keys": weights.keys, "rows": weights.rows, "transitions": weights.transitions}
         if isinstance(target, str | os.PathLike):
-            with replacing(target) as file:
+            with writing(target) as file:
                 write_archive(file, header, arrays)
         else:
             write_archive(target, header, arrays)

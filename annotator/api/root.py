@@ -45,7 +45,10 @@ def _unknown_caller(request: HttpRequest, error: Exception) -> HttpResponse:
 
 @api.exception_handler(ValidationError)
 def _malformed(request: HttpRequest, error: ValidationError) -> HttpResponse:
-    problems = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors)
+    problems = []
+    for each in error.errors:
+        place = ".".join(str(part) for part in each["loc"] if part != "body")
+        problems.append(f"{place or 'body'}: {each['msg']}")
     return _refusal(422, "; ".join(problems))
 
 

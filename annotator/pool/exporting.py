@@ -13,7 +13,7 @@ from django.utils.text import slugify
 from annotator.pool.documents import batches, library_sentence
 from annotator.pool.models import Document, Sentence, SentenceQuerySet, Split
 from annotator.projects.choices import check_choice
-from annotator.projects.models import Project
+from annotator.projects.models import Label, Project
 from tagger import corpus, formats
 
 FORMATS = {"jsonl": "application/x-ndjson", "conll": "text/plain"}
@@ -62,7 +62,7 @@ def labelled_documents(project: Project, split: str) -> Iterator[corpus.Document
 
     A partly labelled document becomes a document for each run of labelled sentences.
     """
-    names = dict(project.labels.values_list("id", "name"))
+    labels = project.labels.in_bulk()
     rows = labelled_sentences(project, split).select_related("annotation").order_by("id")
     grouped = (list(group) for _, group in groupby(rows.iterator(), lambda row: row.document_id))
     for batch in batches(grouped, 200):
@@ -79,11 +79,11 @@ def labelled_documents(project: Project, split: str) -> Iterator[corpus.Document
             )
             for _, numbered in runs:
                 run = [sentence for _, sentence in numbered]
-                yield _excerpt(document, run, names, whole=len(run) == document.size)
+                yield _excerpt(document, run, labels, whole=len(run) == document.size)
 
 
 def _excerpt(
-    document: Document, run: list[Sentence], names: Mapping[int, str], whole: bool
+    document: Document, run: list[Sentence], labels: Mapping[int, Label], whole: bool
 ) -> corpus.Document:
     start, end = (
         (0, len(document.text)) if whole else (run[0].start, run[-1].start + len(run[-1].text))
@@ -92,8 +92,10 @@ def _excerpt(
     sentences = []
     for row in run:
         sentence = library_sentence(text, row.start - start, row.offsets, row.columns)
-        spans = row.annotation.spans
-        sentence.spans = [corpus.TokenSpan(a, b, names[pk]) for a, b, pk in spans if pk in names]
+        spans = [span for span in row.annotation.spans if span[2] in labels]
+        sentence.spans = [corpus.TokenSpan(a, b, labels[pk].name) for a, b, pk in spans]
+        at = row.annotation.answered_at or document.source.published_at
+        sentence.unknown = tuple(x.name for x in labels.values() if at and x.created_at > at)
         sentences.append(sentence)
     origin: dict[str, Any] = {
         "split": _MARKS[Split(run[0].split)],

@@ -127,7 +127,7 @@ class Annotation(models.Model):
     sentence = models.OneToOneField(Sentence, models.CASCADE, primary_key=True)
     project = models.ForeignKey(Project, models.CASCADE, related_name="+")
     spans = models.JSONField()  # LabelSpans
-    # Both are null for an annotation that came with its file.
+    # Null for an annotation that came with its file; the time too, unless it predates a label.
     author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     answered_at = models.DateTimeField(null=True)
 

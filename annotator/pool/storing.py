@@ -5,9 +5,11 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from datetime import timedelta
 from itertools import chain
 
 import numpy as np
+from django.utils import timezone
 
 from annotator.jobs.running import Run
 from annotator.pool.documents import batches
@@ -30,6 +32,7 @@ class Writer:
     def __init__(self, run: Run, source: Import) -> None:
         self.run, self.source = run, source
         self.labels = {label.name: label.pk for label in source.project.labels.all()}
+        self._created = dict(source.project.labels.values_list("name", "created_at"))
         merged = Label.in_any_state.filter(project=source.project, state=Label.State.MERGED)
         self._merged = dict(merged.values_list("name", "merged_into"))
         self.new_labels: Counter[str] = Counter()  # spans of each label that the project lacks
@@ -49,14 +52,10 @@ class Writer:
             with self.run.publishing():
                 Document.objects.bulk_create(firsts)
                 Sentence.objects.bulk_create(row for row, _ in batch)
-                Annotation.objects.bulk_create(
-                    Annotation(sentence=row, project_id=row.project_id, spans=spans)
-                    for row, spans in batch
-                    if spans is not None
-                )
+                Annotation.objects.bulk_create(given for _, given in batch if given)
             yield
 
-    def _rows(self, document: corpus.Document) -> Iterator[tuple[Sentence, list[list[int]] | None]]:
+    def _rows(self, document: corpus.Document) -> Iterator[tuple[Sentence, Annotation | None]]:
         source = self.source
         source.document_count += bool(document.sentences)
         if found := _UNSTORABLE.search(document.text):
@@ -83,14 +82,21 @@ class Writer:
                 split=Split.TEST if source.role == Import.Role.TEST else Split.POOL,
                 draw=draws[position],
             )
-            yield row, self._spans(sentence)
+            yield row, self._annotation(row, sentence)
 
-    def _spans(self, sentence: corpus.Sentence) -> list[list[int]] | None:
+    def _annotation(self, row: Sentence, sentence: corpus.Sentence) -> Annotation | None:
         self.labelled += sentence.spans is not None
         if sentence.spans is None or self.source.role == Import.Role.POOL:
             return None
         spans = [[span.start, span.end, self._label_id(span.label)] for span in sentence.spans]
-        return sorted(span for span in spans if span[2])
+        # It is dated before each label that it says nothing about, also one that is yet to come.
+        dates = [self._created.get(name) or timezone.now() for name in sentence.unknown]
+        return Annotation(
+            sentence=row,
+            project_id=row.project_id,
+            spans=sorted(span for span in spans if span[2]),
+            answered_at=min(dates) - timedelta(microseconds=1) if dates else None,
+        )
 
     def _label_id(self, name: str) -> int:
         """0 for a label that is ignored."""

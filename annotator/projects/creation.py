@@ -12,7 +12,7 @@ from tagger.errors import InputError
 from tagger.text.languages import checked_language
 
 MOST_LABELS = 200
-KEYS = "1234567890qwertuioahjklcvm"  # those that no command of the labelling page uses
+KEYS = "1234567890qwertuioahjklvm"  # those that no command of the labelling page uses
 
 
 def create_project(user: User, name: str, language: str, labels: Sequence[str]) -> Project:

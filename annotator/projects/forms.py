@@ -1,5 +1,6 @@
 """Forms for accounts, projects and members."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -80,7 +81,7 @@ class ProjectForm(forms.Form):
     )
 
     def clean_labels(self) -> list[str]:
-        return [name for name in self.cleaned_data["labels"].split(",") if name.strip()]
+        return [name for name in re.split("[,،，、]", self.cleaned_data["labels"]) if name.strip()]
 
 
 class MemberForm(forms.Form):

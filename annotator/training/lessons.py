@@ -40,6 +40,15 @@ class Lesson:
         numbers, names = self.workspace.numbers, self._names
         return {numbers[s.sentence_id]: [names[pk] for pk in s.unknown] for s in self.labelled}
 
+    @cached_property
+    def taught(self) -> list[str]:
+        """The labels with an example. A model would only guess at the others."""
+        return sorted({span.label for spans in self.answers.values() for span in spans})
+
+    @cached_property
+    def ids(self) -> dict[str, int]:
+        return {label.name: label.pk for label in self.labels}
+
     @property
     def _names(self) -> dict[int, str]:
         return {label.pk: label.name for label in self.labels}

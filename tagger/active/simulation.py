@@ -13,7 +13,8 @@ from tagger.errors import InputError
 from tagger.model import Tagger
 from tagger.progress import Progress, silent
 from tagger.scoring.corrections import count_corrections
-from tagger.scoring.exact import Score, score
+from tagger.scoring.documents import score_documents
+from tagger.scoring.exact import Score
 
 
 class Point(NamedTuple):
@@ -37,10 +38,10 @@ class Simulation:
         self._lengths = learner.tokens.lengths.tolist()
         self._pool_words = sum(self._lengths[sentence] for sentence in self._answers)
         self._unavailable = [s for s in range(len(self._lengths)) if s not in self._answers]
-        self._gold = answers_in(test)
+        self._unknown = unknown_in(pool)
         if not self._labels:
             raise InputError("the pool has no labelled entities to answer from")
-        if not any(self._gold.values()):
+        if not labels_of(test):
             raise InputError("the test set has no labelled entities to score against")
 
     def run(
@@ -89,13 +90,16 @@ class Simulation:
                 tagger = self._train(learner, answered)
 
     def _train(self, learner: Learner, sentences: Sequence[int]) -> Tagger:
-        return learner.train({s: self._answers[s] for s in sentences}, self._labels)
+        answers = {sentence: self._answers[sentence] for sentence in sentences}
+        return learner.train(answers, self._labels, unknown=self._unknown)
 
     def _measure(
         self, learner: Learner, answered: Sequence[int], words: int, corrections: int | None
     ) -> Point:
-        found = self._train(learner, answered).predict(self._test) if answered else None
-        result = score(self._gold.values(), (found[s] if found else [] for s in self._gold))
+        result = Score(0, 0, len([span for d in self._test for span in d.spans or ()]))
+        if answered:
+            tagged = self._train(learner, answered).annotate(self._test)
+            result = score_documents(self._test, tagged)
         entities = sum(len(self._answers[sentence]) for sentence in answered)
         return Point(words, len(answered), entities, corrections, result)
 
@@ -104,6 +108,10 @@ def answers_in(documents: Sequence[Document]) -> dict[int, list[TokenSpan]]:
     """The spans of the labelled sentences, by the number that a Learner gives each."""
     numbered = enumerate(sentences_of(documents))
     return {number: sentence.spans for number, sentence in numbered if sentence.spans is not None}
+
+
+def unknown_in(documents: Sequence[Document]) -> dict[int, tuple[str, ...]]:
+    return {n: s.unknown for n, s in enumerate(sentences_of(documents)) if s.unknown}
 
 
 def mean_curve(runs: Sequence[Sequence[Point]]) -> list[dict[str, Any]]:

@@ -13,6 +13,7 @@ from tagger.cli.terminal import warn
 from tagger.corpus import Document
 from tagger.options import PRESETS, ModelOptions
 from tagger.progress import Progress
+from tagger.text.languages import checked_language
 
 if TYPE_CHECKING:
     from tagger.active.learner import Learner
@@ -27,7 +28,12 @@ from_option = click.option("--from", "source_format", type=FORMAT, help="If not 
 to_option = click.option("--to", "target_format", type=FORMAT, help="If not that of the suffix.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not a table.")
 language_option = click.option(
-    "--language", default="en", show_default=True, metavar="CODE", help="The text's language."
+    "--language",
+    default="en",
+    show_default=True,
+    metavar="CODE",
+    callback=lambda context, parameter, code: checked_language(code),
+    help="The text's language.",
 )
 
 

@@ -1,6 +1,5 @@
 """`forenoon train` and `forenoon tag`."""
 
-import io
 import sys
 
 import click
@@ -22,14 +21,15 @@ def train(
 ) -> None:
     """Train a model on labelled files. Unlabelled sentences in them serve for clustering."""
     with progress_bar() as progress:
-        from tagger.active.simulation import answers_in
+        from tagger.active.simulation import answers_in, unknown_in
 
         progress("Reading", 0)
         documents = list(arguments.read_documents(inputs, model.options.language, encoding))
         answers, labels = answers_in(documents), labels_of(documents)
         if not labels:
             raise InputError("there are no labelled entities to learn from", ", ".join(inputs))
-        tagger = model.prepare(documents, progress).train(answers, labels, progress=progress)
+        learner = model.prepare(documents, progress)
+        tagger = learner.train(answers, labels, unknown=unknown_in(documents), progress=progress)
     tagger.save(sys.stdout.buffer if output == "-" else output)
     tell(f"Trained on {len(answers):,} sentences. Labels: {', '.join(labels)}.")
 
@@ -52,7 +52,7 @@ def tag(
     """Tag a file with a model. Given tokens are kept, and given spans replaced."""
     from tagger.model import load
 
-    tagger = load(io.BytesIO(sys.stdin.buffer.read()) if model == "-" else model)
+    tagger = load(sys.stdin.buffer if model == "-" else model)
     with counting_words("Tagged", output) as count:
         documents = arguments.read_documents([source], tagger.language, encoding, source_format)
         formats.write(count(tagger.annotate(documents)), output, format=target_format, warn=warn)

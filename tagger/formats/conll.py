@@ -197,6 +197,8 @@ def _written_tags(sentence: Sentence, troubles: Tally) -> list[str]:
     if sentence.spans is None:
         troubles.note(f"a sentence is not labelled, so its tags are written as {UNKNOWN}")
         return [UNKNOWN] * len(sentence.words)
+    if sentence.unknown:
+        troubles.note("a sentence was labelled before some labels existed, which CoNLL cannot say")
     spans = []
     for span in sentence.spans:
         label = " ".join(span.label.split()).lstrip("- ") or UNTYPED

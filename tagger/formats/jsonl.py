@@ -131,7 +131,8 @@ def _row(document: Document) -> dict[str, Any]:
 
 def _sentence_entry(sentence: Sentence) -> dict[str, Any]:
     entry = {"start": sentence.start, "end": sentence.end, "labelled": sentence.spans is not None}
-    return {**entry, "columns": sentence.columns} if sentence.columns else entry
+    optional = {"columns": sentence.columns, "unknown_labels": sentence.unknown}
+    return {**entry, **{key: value for key, value in optional.items() if value}}
 
 
 FORMAT = Format("jsonl", (".jsonl", ".ndjson", ".json"), read, write, looks_like_json)

@@ -25,6 +25,7 @@ class _GivenSentence:
     first: int  # index of its first token
     labelled: bool
     columns: dict[str, list[str]]
+    unknown: tuple[str, ...] = ()
 
 
 def document_of(row: dict[str, Any], source: Input, line: int) -> Document:
@@ -58,7 +59,7 @@ def document_of(row: dict[str, Any], source: Input, line: int) -> Document:
         if own and not entry.labelled:
             raise InputError(f"the sentence at {sentence.start} has spans but is not labelled")
         sentence.spans = own if entry.labelled else None
-        sentence.columns = entry.columns
+        sentence.columns, sentence.unknown = entry.columns, entry.unknown
     return Document(text, sentences, _metadata(row))
 
 
@@ -159,7 +160,10 @@ def _sentences(
         if not isinstance(labelled, bool):
             raise InputError(f'"labelled" must be true or false, not {shown(labelled)}')
         columns = _columns(fields.get("columns") or {}, last - first)
-        sentences.append(_GivenSentence(first, labelled and is_labelled, columns))
+        unknown = tuple(_list(fields, "unknown_labels"))
+        if not all(isinstance(label, str) and label.strip() for label in unknown):
+            raise InputError(f'"unknown_labels" must list labels, not {shown(list(unknown))}')
+        sentences.append(_GivenSentence(first, labelled and is_labelled, columns, unknown))
     if sentences and next_token < len(tokens):
         raise InputError(f"the text from {tokens[next_token][0]} on is in no sentence")
     return sentences
@@ -189,7 +193,8 @@ def _fitted(
         if first in inside:
             joined = fitted[-1]
             joined.labelled &= entry.labelled
+            joined.unknown = tuple(dict.fromkeys(joined.unknown + entry.unknown))
             joined.columns = {n: v + columns[n] for n, v in joined.columns.items() if n in columns}
         else:
-            fitted.append(_GivenSentence(first, entry.labelled, columns))
+            fitted.append(_GivenSentence(first, entry.labelled, columns, entry.unknown))
     return fitted

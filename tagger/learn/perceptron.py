@@ -155,10 +155,11 @@ def _run_epoch(
         right = problem.gold.tags[first : first + length]
         if problem.gold.open[sentence].any():
             right = _complete(problem, sentence, right, scores, moves, ahead)
-        for i in range(length):
-            for column in range(0, shape[1], LANES):
-                cost = load(costs, right[i], column)
-                store(scores, i, column, add(load(scores, i, column), cost))
+        else:
+            for i in range(length):
+                for column in range(0, shape[1], LANES):
+                    cost = load(costs, right[i], column)
+                    store(scores, i, column, add(load(scores, i, column), cost))
         run_forward(scores, length, moves, ahead)
         trace_back(ahead, length, moves, path)
         # An update stays in the weights for all the visits left: that is its share of the average.
@@ -212,13 +213,14 @@ def _score(
 def _complete(
     problem: _Problem, sentence: int, given: Indices, scores: Floats, moves: Moves, ahead: Floats
 ) -> Indices:
-    """The best path among those that the answer does not rule out."""
+    """The best path among those that the answer allows. Adds the cost of the other tags."""
     allowed = scores[: len(given)].copy()
     for i in range(len(given)):
         for tag in range(len(problem.outside)):
             free = problem.outside[tag] or problem.gold.open[sentence, tag]
             if tag != given[i] and not (free and problem.outside[given[i]]):
                 allowed[i, tag] = -np.inf
+                scores[i, tag] += problem.costs[given[i], tag]
     path = np.empty_like(given)
     run_forward(allowed, len(given), moves, ahead)
     trace_back(ahead, len(given), moves, path)

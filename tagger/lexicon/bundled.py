@@ -8,13 +8,13 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from tagger.archive import MOST_UNPACKED_BYTES
 from tagger.errors import InputError
-
-MOST_UNPACKED_BYTES = 512 * 2**20
 
 
 def is_bundle(path: Path) -> bool:
-    return path.is_dir() or zipfile.is_zipfile(path) or _is_tar(path)
+    """A pipe is never one, since looking would use it up."""
+    return path.is_dir() or (path.is_file() and (zipfile.is_zipfile(path) or _is_tar(path)))
 
 
 def _is_tar(path: Path) -> bool:

@@ -1,5 +1,6 @@
 """Word lists: an entry a line, in single files or in a folder such as GATE's."""
 
+import csv
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,10 +10,10 @@ from tagger.errors import InputError
 from tagger.lexicon.bundled import is_bundle, read_bundle
 from tagger.text.decode import read_lines
 
-_SUFFIX = re.compile(r"\.(lst|txt|list|tsv)(\.gz)?$", re.IGNORECASE)
+_SUFFIX = re.compile(r"\.(lst|txt|list|tsv|csv)(\.gz)?$", re.IGNORECASE)
 _INDEX = "lists.def"
-# GATE's ":feature=value", or further tab-separated columns.
-_TRAILER = re.compile(r":\w+=.*|\t.*")
+_GATE_FEATURES = re.compile(r":\w+=.*")
+_COMMENT = re.compile(r"#\s|sep=.$")
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,14 @@ def read_word_lists(
         for inside, file in files.items():
             kind = types.get(PurePosixPath(inside)) or _stem(inside)
             lines = read_lines(file, encoding, f"{name}/{inside}")
-            entries.setdefault(kind, []).extend(_read_entries(lines))
+            entries.setdefault(kind, []).extend(_read_entries(lines, f"{name}/{inside}"))
     else:
-        entries[_stem(name)] = _read_entries(read_lines(path, encoding, name))
+        entries[_stem(name)] = _read_entries(read_lines(path, encoding, name), name)
     lists = [WordList(kind, list(dict.fromkeys(found))) for kind, found in entries.items() if found]
     if not lists:
-        raise InputError("no word list found: expected .txt or .lst files, an entry a line", name)
+        raise InputError(
+            "no word list found: expected .txt, .lst or .csv files, an entry a line", name
+        )
     return lists
 
 
@@ -58,6 +61,19 @@ def _read_types(lines: Iterable[str], folder: PurePosixPath) -> dict[PurePosixPa
     return {folder / row[0]: ":".join(filter(None, row[1:3])) for row in rows}
 
 
-def _read_entries(lines: Iterable[str]) -> list[tuple[str, ...]]:
-    entries = (tuple(_TRAILER.sub("", line.strip()).split()) for line in lines)
-    return [entry for entry in entries if entry]
+def _read_entries(lines: Iterable[str], name: str) -> list[tuple[str, ...]]:
+    """The first cell of each line. Only in a CSV file can a comma or semicolon end it."""
+    rows = [(n, line) for n, line in enumerate(lines, 1) if not _COMMENT.match(line)]
+    signs = "\t;," if re.search(r"\.csv(\.gz)?$", name, re.IGNORECASE) else "\t"
+    separator = max(signs, key=lambda sign: sum(sign in line for _, line in rows))
+    if separator == ";" and any(line.strip() and ";" not in line for _, line in rows):
+        separator = ","
+    entries = []
+    for number, line in rows:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), None)
+        except csv.Error as error:
+            raise InputError(f"not an entry of a word list ({error})", name, number) from None
+        if cells and (entry := tuple(_GATE_FEATURES.sub("", cells[0]).split())):
+            entries.append(entry)
+    return entries

@@ -19,6 +19,7 @@ class _Reading:
         self.sentence_starts: list[int] = []
         self.sentence_texts: list[str] = []
         self.labelled: list[bool] = []
+        self.unknown: list[tuple[str, ...]] = []
         pieces, position = [], 0
         for sentence in sentences_of(documents):
             words = ["".join(word.split()) for word in sentence.words]
@@ -29,6 +30,7 @@ class _Reading:
             self.sentence_starts.append(position)
             self.sentence_texts.append(" ".join(sentence.words))
             self.labelled.append(sentence.spans is not None)
+            self.unknown.append(sentence.unknown)
             pieces.append("".join(words))
             position = edges[-1]
         self.characters = "".join(pieces)
@@ -36,6 +38,10 @@ class _Reading:
     def labelled_between(self, start: int, end: int) -> list[bool]:
         first = bisect_right(self.sentence_starts, start) - 1
         return self.labelled[first : bisect_left(self.sentence_starts, end)]
+
+    def asked_about(self, span: TokenSpan) -> bool:
+        """Whether the span's label existed when its sentence was labelled."""
+        return span.label not in self.unknown[bisect_right(self.sentence_starts, span.start) - 1]
 
     def describe(self, position: int) -> str:
         if position >= len(self.characters):
@@ -63,4 +69,4 @@ def score_documents(gold: Iterable[Document], predicted: Iterable[Document]) -> 
         if not labelled and any(wanted.labelled_between(start, end)):
             raise InputError(f"the predicted text {found.describe(start)}, which is not labelled")
     judged = [span for span in found.spans if any(wanted.labelled_between(span.start, span.end))]
-    return score([wanted.spans], [judged])
+    return score(*([list(filter(wanted.asked_about, spans))] for spans in (wanted.spans, judged)))

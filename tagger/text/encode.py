@@ -1,11 +1,10 @@
 """From text to a file's bytes."""
 
-import gzip
 import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from tagger.files import replacing
+from tagger.files import writing
 
 
 def write_text(pieces: Iterable[str], target: str | Path) -> None:
@@ -16,10 +15,5 @@ def write_text(pieces: Iterable[str], target: str | Path) -> None:
         sys.stdout.buffer.writelines(encoded)
         sys.stdout.buffer.flush()
         return
-    with replacing(target) as file:
-        if str(target).lower().endswith(".gz"):
-            # No name and no time in the header, so that equal text gives equal bytes.
-            with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
-                packed.writelines(encoded)
-        else:
-            file.writelines(encoded)
+    with writing(target) as file:
+        file.writelines(encoded)

@@ -18,12 +18,12 @@ def check(run: Run) -> None:
     if lesson is None or not lesson.entities:
         with run.publishing("There are no names to check yet"):
             return
-    ids = {label.name: label.pk for label in lesson.labels}
+    ids = lesson.ids
     labelled = {lesson.workspace.numbers[s.sentence_id]: s for s in lesson.labelled}
     found = find_mistakes(
         lesson.workspace.learner,
         lesson.answers,
-        sorted(ids),
+        lesson.taught,
         unknown=lesson.unknown,
         progress=run.progress,
     )

@@ -4,7 +4,10 @@ import json
 import pytest
 
 from annotator.labelling.answers import save_answer, skip
-from annotator.pool.models import Sentence
+from annotator.pool.documents import load_labelled
+from annotator.pool.exporting import export_response
+from annotator.pool.models import Annotation, Sentence
+from annotator.projects.creation import add_label, create_project
 from tagger import formats
 from tagger.corpus import sentences_of
 from tests.annotator.helpers import (
@@ -84,3 +87,22 @@ def test_the_uploaded_test_set_goes_out_only_when_asked_for_and_is_marked(projec
     assert marks(split="train") == train * 5
     assert marks(split="held-out") == test * 5
     assert marks(split="all") == train * 6 + test * 5
+
+
+@pytest.mark.parametrize("labels", [["PER", "LOC", "ORG"], []])
+def test_a_label_that_sentences_predate_stays_unknown_through_export_and_import(
+    tested, owner, labels
+):
+    label(tested, owner, 3)
+    add_label(tested, "ORG")
+    upload(tested, "Acme\tB-ORG\nrose\tO\n", "train", "new.conll")
+    exported = b"".join(export_response(tested, "jsonl", "train").streaming_content)
+    rows = [json.loads(line) for line in exported.splitlines()]
+    marks = [sentence.get("unknown_labels") for row in rows for sentence in row["sentences"]]
+    assert marks == [["ORG"]] * 3 + [None]
+
+    copy = create_project(owner, "Copy", "und", labels)
+    upload(copy, exported, "train", "export.jsonl")
+
+    again = load_labelled(Annotation.objects.of(copy.pk), list(copy.labels.all()))
+    assert [copy.labels.get(name="ORG").pk in s.unknown for s in again] == [True] * 3 + [False]

@@ -5,7 +5,7 @@ from tests.annotator.helpers import signed_in
 
 
 def test_the_maker_of_a_project_leads_it(owner):
-    form = {"name": "Cartas", "language": "pt_BR", "labels": "PER, Órgão ,"}
+    form = {"name": "Cartas", "language": "pt_BR", "labels": "PER، Órgão ,，"}
     signed_in(owner).post("/projects/new/", form)
     project = Project.objects.get()
     assert project.language == "pt-br"

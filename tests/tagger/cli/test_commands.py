@@ -4,10 +4,11 @@ import json
 import pytest
 from click.testing import CliRunner
 
+import tagger
 from tagger import formats
 from tagger.cli import commands
 from tagger.lexicon.clusters import read_paths
-from tests.tagger.stories import stories
+from tests.tagger.stories import document, stories
 
 
 @pytest.fixture(autouse=True)
@@ -69,6 +70,7 @@ def test_simulate_prints_a_curve_for_each_strategy():
         ("train train.conll -o out --wordnet raw.txt", 1, "raw.txt: not WordNet"),
         ("tag raw.txt test.conll -o out.conll", 1, "raw.txt: not a Forenoon model"),
         ("convert train.conll bad.jsonl -o out.jsonl", 1, "bad.jsonl, line 2"),
+        ("train train.conll -o out --language English", 1, "not a language code"),
         ("cluster raw.txt -o out", 1, "no word occurs 3 times"),
         ("simulate train.conll --test raw.txt --words 10", 1, "test set has no labelled"),
         ("simulate train.conll --test test.conll --words 5k", 2, "'5k' is neither"),
@@ -85,3 +87,26 @@ def test_a_label_is_printed_as_text(files):
     row = {"text": "Ada", "spans": [{"start": 0, "end": 3, "label": "[red]:smile:[/x]"}]}
     (files / "odd.jsonl").write_text(json.dumps(row))
     assert "[red]:smile:[/x]" in run("evaluate odd.jsonl odd.jsonl").stdout
+
+
+def test_a_model_may_be_gzipped(files):
+    run("train train.conll -o model.gz --preset miller")
+    (files / "model").write_bytes(gzip.decompress((files / "model.gz").read_bytes()))
+    assert run("tag model.gz test.conll -o -").stdout == run("tag model test.conll -o -").stdout
+
+
+@pytest.mark.parametrize(("given", "stored"), [("ENG", "en"), ("deu_AT", "de-at"), ("xx", "xx")])
+def test_a_language_code_is_stored_in_its_usual_form(given, stored):
+    run(f"train test.conll -o model --preset miller --language {given}")
+    assert tagger.load("model").language == stored
+
+
+def test_labels_that_a_sentence_predates_are_not_learnt_as_absent_nor_scored(files):
+    old, new = document("Ada/PER saw Lima"), document("Ada/PER saw Lima/LOC")
+    old.sentences[0].unknown = ("LOC",)
+    formats.write([old] * 20 + [new], "mixed.jsonl")
+    run("train mixed.jsonl -o model --language und")
+    run("tag model mixed.jsonl -o tagged.jsonl")
+    assert [d.spans for d in formats.read("tagged.jsonl")] == [new.spans] * 21
+    assert json.loads(run("evaluate mixed.jsonl tagged.jsonl --json").stdout)["f1"] == 100
+    assert "CoNLL cannot say" in run("convert mixed.jsonl -o mixed.conll").stderr

@@ -1,4 +1,6 @@
+import os
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -87,3 +89,25 @@ def test_supersenses_come_most_frequent_first_with_names_marked(tmp_path, kind):
 def test_a_broken_wordnet_is_refused_with_the_place(tmp_path, files, message):
     with pytest.raises(InputError, match=message):
         read_wordnet(folder_of(tmp_path, files))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("cities.csv", '"Washington, D.C.",US\nLima,PE\n,none\n'),
+        ("cities.csv", "sep=;\nWashington, D.C.;1,5\nLima;2,5\n;\n"),
+        ("cities.tsv", '# Exported today\n"Washington, D.C."\t1\nLima\t2\n\tnone\n'),
+        ("cities.txt", "Washington, D.C.\nLima\n"),
+    ],
+)
+def test_a_spreadsheet_gives_its_first_column(tmp_path, name, text):
+    [cities] = read_word_lists(folder_of(tmp_path, {name: text}))
+    assert cities.entries == [("Washington,", "D.C."), ("Lima",)]
+
+
+def test_a_list_can_come_through_a_pipe():
+    reading, writing = os.pipe()
+    os.write(writing, b"Lima\n")
+    os.close(writing)
+    with open(reading):
+        assert read_word_lists(Path(f"/dev/fd/{reading}"))[0].entries == [("Lima",)]
