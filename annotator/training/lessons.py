@@ -38,7 +38,8 @@ class Lesson:
     @cached_property
     def unknown(self) -> dict[int, list[str]]:
         numbers, names = self.workspace.numbers, self._names
-        return {numbers[s.sentence_id]: [names[pk] for pk in s.unknown] for s in self.labelled}
+        older = (sentence for sentence in self.labelled if sentence.unknown)
+        return {numbers[s.sentence_id]: [names[pk] for pk in s.unknown] for s in older}
 
     @cached_property
     def taught(self) -> list[str]:

@@ -25,7 +25,7 @@ class Oddity(NamedTuple):
     end: int
     usual: str | None
     usual_count: int
-    count: int  # of all the string's occurrences
+    total: int  # of all the string's occurrences
 
 
 class Suspect(NamedTuple):
@@ -53,7 +53,7 @@ def find_mistakes(
     suspects = []
     for sentence, proposed, dispute in _cross_validate(learner, answers, labels, unknown, progress):
         odd = oddities.get(sentence, [])
-        habit = max((each.usual_count / (each.count + 1) for each in odd), default=0)
+        habit = max((each.usual_count / (each.total + 1) for each in odd), default=0)
         if odd or set(proposed) != set(answers[sentence]):
             suspects.append(Suspect(sentence, dispute + HABIT_WEIGHT * habit, proposed, odd))
     return sorted(suspects, key=lambda suspect: (-suspect.strength, suspect.sentence))

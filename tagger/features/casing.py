@@ -55,7 +55,7 @@ def casing_table(words: Sequence[str], counts: Array, least: float = 0) -> WordT
     return WordTable(keys[kept], (rarity << 8 | by_case.argmax(1) << 4 | share).astype(np.uint32))
 
 
-def unpack_casing(values: Array) -> tuple[Keys, Keys, Keys]:
+def unpack_casing(values: Array) -> tuple[Array, Array, Array]:
     """How often the word is capitalised (1 to 7), its usual case, and its rarity. 0 if unknown."""
     return values & 15, values >> 4 & 15, values >> 8
 

@@ -71,9 +71,7 @@ def visit(user, route, ids):
 def outcome(response, route):
     if response.status_code == 302 and response.url.startswith("/login/?next="):
         return "sign in"
-    if (
-        response.status_code == 404 and ":token>" not in route
-    ):  # or it only says that a link is spent
+    if response.status_code == 404 and ":token>" not in route:  # a link may just be spent
         assert "Travels" not in response.text
         return "hidden"
     return "refused" if response.status_code == 403 else "let in"

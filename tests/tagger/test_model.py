@@ -42,7 +42,7 @@ def altered(model, header=(), arrays=()):
     old_header, old_arrays = read_archive(io.BytesIO(saved(model)))
     file = io.BytesIO()
     write_archive(file, old_header | dict(header), old_arrays | dict(arrays))
-    return file
+    return io.BytesIO(file.getvalue())
 
 
 def test_entities_count_code_points_of_the_text(model):
@@ -134,4 +134,4 @@ def test_pickled_objects_are_never_read():
         with archive.open("keys.npy", "w") as entry:
             np.save(entry, np.array([{}], object))
     with pytest.raises(tagger.InputError, match="not a plain array"):
-        tagger.load(file)
+        tagger.load(io.BytesIO(file.getvalue()))

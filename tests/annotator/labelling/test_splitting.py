@@ -11,7 +11,7 @@ from annotator.labelling.models import Answer, Lease, QueueEntry, Reason, Reques
 from annotator.labelling.revisions import Reader
 from annotator.pool.cuts import letters_of
 from annotator.pool.models import Annotation, Sentence
-from annotator.training import retraining, workspace
+from annotator.training import lessons, retraining, workspace
 from tagger.active.learner import Learner
 from tagger.errors import InputError
 from tests.annotator.helpers import Api, conll, sentences, stored, upload, work
@@ -118,20 +118,20 @@ def test_an_api_caller_counts_the_tokens_that_it_was_served(project, owner, team
     assert [row["text"][span["start"] : span["end"]] for span in row["spans"]] == ["Oslo"]
 
 
-@pytest.mark.parametrize("moment", ["_training_data", "_rank"])
+@pytest.mark.parametrize(("module", "moment"), [(lessons, "load_labelled"), (retraining, "_rank")])
 def test_training_sees_the_named_words_though_cuts_land_meanwhile(
-    project, owner, place, monkeypatch, moment
+    project, owner, place, monkeypatch, module, moment
 ):
     upload(project, conll(sentences(5, first=100)), "test", "test.conll")
     upload(project, conll([["anti-Oslo", "and", "Lima", str(n)] for n in range(9)]))
     *answered, last = stored(project, split="pool")
     for sentence in answered:
         save_answer(sentence, owner, [(1, 2, place), (3, 4, place)], cuts=[(0, 5)])
-    step, train, named = getattr(retraining, moment), Learner.train, []
+    step, train, named = getattr(module, moment), Learner.train, []
 
     def interrupted(*arguments):
         result = step(*arguments)
-        monkeypatch.setattr(retraining, moment, step)
+        monkeypatch.setattr(module, moment, step)
         save_answer(answered[0], owner, [(2, 3, place), (4, 5, place)], cuts=[(0, 4)])
         save_answer(last, owner, [(1, 2, place), (3, 4, place)], cuts=[(0, 5)])
         return result
@@ -142,7 +142,7 @@ def test_training_sees_the_named_words_though_cuts_land_meanwhile(
         named.append({tokens.words[tokens.word_of[at]] for at in places})
         return train(learner, answers, *arguments, **options)
 
-    monkeypatch.setattr(retraining, moment, interrupted)
+    monkeypatch.setattr(module, moment, interrupted)
     monkeypatch.setattr(Learner, "train", watched)
     monkeypatch.setattr(workspace, "build_lexicon", None)  # a full rebuild would fail
     work()

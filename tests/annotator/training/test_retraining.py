@@ -146,3 +146,10 @@ def test_retraining_an_empty_project_says_so(project, owner):
     work()
     job.refresh_from_db()
     assert (job.state, job.summary) == ("done", "There is no text to train on or to rank yet")
+
+
+def test_a_label_without_an_example_is_never_guessed_at(tested, owner):
+    label(tested, owner, 8)
+    add_label(tested, "ORG")
+    label(tested, owner, 1)
+    assert downloaded(tested, owner).labels == ("LOC", "PER")
