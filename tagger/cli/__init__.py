@@ -5,9 +5,10 @@ They import the library inside their functions, so that `--help` does not wait f
 
 import click
 
+from tagger.cli.evaluate import evaluate
 from tagger.cli.files import cluster, convert
-from tagger.cli.measuring import evaluate, simulate
 from tagger.cli.models import tag, train
+from tagger.cli.simulate import simulate
 from tagger.cli.terminal import Commands
 
 

@@ -10,7 +10,7 @@ from importlib import metadata, resources
 import numpy as np
 
 from tagger.archive import DamagedArchiveError, read_archive, write_archive
-from tagger.arrays import Array, Indices, Keys
+from tagger.arrays import Array, Indices
 from tagger.cache import cache_folder
 from tagger.features.hashing import keys_of, number_keys
 from tagger.features.tables import WordTable
