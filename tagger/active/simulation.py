@@ -23,7 +23,7 @@ class Point(NamedTuple):
     words: int
     sentences: int
     entities: int
-    corrections: int | None  # None for the whole pool, which is trained on without a loop
+    corrections: int | None  # None if not counted, as for the whole pool, which needs no loop
     score: Score
 
 
@@ -45,31 +45,43 @@ class Simulation:
             raise InputError("the test set has no labelled entities to score against")
 
     def run(
-        self, strategy: str, budgets: Sequence[int], seed: int, progress: Progress = silent
+        self,
+        strategy: str,
+        budgets: Sequence[int],
+        seed: int,
+        progress: Progress = silent,
+        *,
+        corrections: bool = True,
     ) -> list[Point]:
-        """A point for each budget, smallest first. No point depends on the other budgets."""
+        """A point for each budget, smallest first. No point depends on the other budgets.
+
+        Without `corrections`, the random strategy gives the same scores much sooner: nothing
+        then needs a model between budgets.
+        """
         learner = self._learner.with_seed(seed)
-        served = self._serve(learner, strategy, np.random.default_rng(seed))
+        retrain = corrections or strategy != "random"
+        served = self._serve(learner, strategy, np.random.default_rng(seed), retrain)
         partial = sorted({budget for budget in budgets if budget < self._pool_words})
         points: list[Point] = []
         answered: list[int] = []
-        words = corrections = 0
+        words = corrected = 0
         waiting = next(served, None)
         for budget in partial:
             while waiting is not None and words + self._lengths[waiting[0]] <= budget:
                 answered.append(waiting[0])
                 words += self._lengths[waiting[0]]
-                corrections += count_corrections(waiting[1], self._answers[waiting[0]])
+                corrected += count_corrections(waiting[1], self._answers[waiting[0]])
                 progress("Labelling", words / partial[-1])
                 waiting = next(served, None)
-            points.append(self._measure(learner, answered, budget, corrections))
+            counted = corrected if corrections else None
+            points.append(self._measure(learner, answered, budget, counted))
         if max(budgets) >= self._pool_words:
             points.append(self._measure(learner, list(self._answers), self._pool_words, None))
         progress("Labelling", 1)
         return points
 
     def _serve(
-        self, learner: Learner, strategy: str, rng: np.random.Generator
+        self, learner: Learner, strategy: str, rng: np.random.Generator, retrain: bool
     ) -> Iterator[tuple[int, list[TokenSpan]]]:
         """Sentences in the order in which an annotator meets them, each with its suggestion."""
         answered: list[int] = []
@@ -86,7 +98,7 @@ class Simulation:
             suggestions = learner.suggest(tagger, batch)
             yield from zip(batch, (suggestion.spans for suggestion in suggestions), strict=True)
             answered += batch
-            if any(self._answers[sentence] for sentence in answered):
+            if retrain and any(self._answers[sentence] for sentence in answered):
                 tagger = self._train(learner, answered)
 
     def _train(self, learner: Learner, sentences: Sequence[int]) -> Tagger:
