@@ -1,8 +1,8 @@
 """The score job: bring every version's measurement up to the current held-out annotations."""
 
 import hashlib
-from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from django.db.models import Q
 from django.utils import timezone
@@ -19,7 +19,7 @@ from annotator.pool.documents import (
     load_labelled,
     load_text,
 )
-from annotator.pool.models import Annotation, Import, LabelSpan, Sentence, Split
+from annotator.pool.models import Annotation, Import, Sentence, Split
 from annotator.projects.models import Label, Project
 from annotator.training.models import ModelVersion
 from annotator.training.versions import prune
@@ -27,6 +27,14 @@ from tagger.corpus import TokenSpan
 from tagger.scoring.exact import score
 
 Predictions = dict[str, list[list[int]]]
+
+
+class Compared(NamedTuple):
+    """Spans are in today's tokens, and their label is the label's id as a string."""
+
+    sentence_id: int
+    gold: list[TokenSpan]
+    predicted: list[TokenSpan]
 
 
 class HeldOut:
@@ -62,6 +70,22 @@ class HeldOut:
             sentence__fingerprint__in=self.sentences.values("fingerprint"),
         )
         return load_labelled(copies, self.labels)
+
+    def compared(self, predictions: Predictions) -> list[Compared]:
+        """Each labelled sentence as it is scored, without the labels that it is unknown for."""
+        ids = {label.pk for label in self.labels}
+        rows = []
+        for sentence in self.gold:
+            found = self.reader.relabel(predictions.get(str(sentence.sentence_id), []))
+            if sentence.cuts:
+                found = Sentence(cuts=sentence.cuts).recut(found, 0)
+            known = ids - sentence.unknown
+            gold, predicted = (
+                [TokenSpan(start, end, str(pk)) for start, end, pk in spans if pk in known]
+                for spans in (sentence.spans, found)
+            )
+            rows.append(Compared(sentence.sentence_id, gold, predicted))
+        return rows
 
     def seen_by(self, version: ModelVersion) -> int:
         """Sentences that a version learnt from before a test set with copies of them came."""
@@ -112,20 +136,8 @@ def _predictions(version: ModelVersion, held_out: HeldOut) -> Predictions | None
 
 
 def _measurement(version: ModelVersion, predictions: Predictions, held_out: HeldOut) -> Measurement:
-    ids = {label.pk for label in held_out.labels}
-
-    def scorable(sentence: Labelled, spans: Sequence[Sequence[int]]) -> list[TokenSpan]:
-        known = ids - sentence.unknown
-        return [TokenSpan(start, end, str(pk)) for start, end, pk in spans if pk in known]
-
-    def predicted(sentence: Labelled) -> list[LabelSpan]:
-        spans = held_out.reader.relabel(predictions.get(str(sentence.sentence_id), []))
-        return Sentence(cuts=sentence.cuts).recut(spans, 0) if sentence.cuts else spans
-
-    result = score(
-        [scorable(s, s.spans) for s in held_out.gold],
-        [scorable(s, predicted(s)) for s in held_out.gold],
-    )
+    compared = held_out.compared(predictions)
+    result = score([row.gold for row in compared], [row.predicted for row in compared])
     return Measurement(
         version=version,
         predictions=predictions,

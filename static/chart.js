@@ -1,0 +1,177 @@
+// Draws line charts, each with SVG and PNG downloads. A page includes it like this:
+//
+//   <div class="chart" id="curve" data-chart="curve-data" aria-label="F1 against words"></div>
+//   {{ chart|json_script:"curve-data" }}
+//   {% block scripts %}<script type="module" src="{% static 'chart.js' %}"></script>{% endblock %}
+//
+// Both elements may come with an htmx swap; hx-preserve on the div then saves a flicker. A link to
+// the figures, given as data-csv="URL", joins the downloads. The JSON:
+//
+//   {"name": the downloads' file name, "xTitle", "yTitle", "log": whether x is logarithmic,
+//    "series": [{"name", "x": [...], "y": [...], and if wanted
+//                "low": [...], "high": [...]   a band
+//                "hollow": [true, false, ...]  which markers are open
+//                "dashed": true                a broken line
+//                "continues": true             no markers, and the colour of the series before}]}
+//
+// y is a score from 0 to 100, and null leaves a point out. All text is shown as text.
+
+const darkScheme = matchMedia("(prefers-color-scheme: dark)");
+// After the accent. Plotly cannot read the theme's oklch() colours.
+const LIGHT = ["#1f6f9f", "#2b7a46", "#8a4a9e", "#5f5a52", "#b8306a", "#0d7d80", "#86700a"];
+const DARK = ["#7dbcf0", "#84cf9a", "#cfa2e6", "#c4bcae", "#f591b8", "#62cfd0", "#dcc95e"];
+const MARKERS = ["circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x", "star", "pentagon"];
+const HEIGHT = 360;
+
+const swappedIn = new Map(); // id: JSON, since htmx strips every script from what it swaps in
+const drawn = new WeakMap(); // a chart's element: what it shows
+let loading;
+
+// Plotly is several megabytes, so it is fetched only once there is something to draw.
+function loadPlotly() {
+  loading ??= new Promise((resolve, reject) => {
+    const script = document.createElement("script");
+    script.src = new URL("plotly/plotly.min.js", import.meta.url);
+    script.onload = resolve;
+    script.onerror = () => {
+      loading = undefined;
+      reject(new Error("Plotly could not be loaded"));
+    };
+    document.head.append(script);
+  });
+  return loading;
+}
+
+// Plotly reads tags and entities in any text, and %{...} in a hover label.
+function plain(text) {
+  return String(text).replace(/[&<>%]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+function theme() {
+  const style = getComputedStyle(document.documentElement);
+  const names = ["accent", "line", "muted", "text", "surface", "sans"];
+  return Object.fromEntries(names.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]));
+}
+
+function band(series, colour, group) {
+  const known = series.x.map((_, i) => i).filter((i) => series.low[i] != null && series.high[i] != null);
+  const back = [...known].reverse();
+  return {
+    x: [...known, ...back].map((i) => series.x[i]),
+    y: [...known.map((i) => series.high[i]), ...back.map((i) => series.low[i])],
+    // A lone point has no area, so its band is a stroke.
+    line: { width: known.length === 1 ? 10 : 0, color: colour },
+    mode: "lines",
+    fill: "toself",
+    fillcolor: colour,
+    opacity: series.continues ? 0.1 : 0.18,
+    hoverinfo: "skip",
+    showlegend: false,
+    legendgroup: group,
+  };
+}
+
+function line(series, colour, marker, group, chart) {
+  const range = (i) => (series.low?.[i] == null ? "" : ` (${series.low[i].toFixed(1)} to ${series.high[i].toFixed(1)})`);
+  return {
+    name: plain(series.name),
+    x: series.x,
+    y: series.y,
+    text: series.x.map((_, i) => range(i)),
+    mode: series.continues ? "lines" : "lines+markers",
+    connectgaps: true,
+    line: { color: colour, width: 2.25, dash: series.dashed ? "dash" : "solid" },
+    marker: { size: 7, symbol: series.x.map((_, i) => (series.hollow?.[i] ? `${marker}-open` : marker)) },
+    cliponaxis: false,
+    legendgroup: group,
+    hovertemplate: `${plain(series.name)}: %{y:.1f}%{text}<br>${plain(chart.xTitle)}: %{x:,.6~r}<extra></extra>`,
+  };
+}
+
+function traces(chart, colours) {
+  const palette = [colours.accent, ...(darkScheme.matches ? DARK : LIGHT)];
+  const [bands, lines] = [[], []];
+  let look = -1;
+  chart.series.forEach((series, number) => {
+    if (!series.continues) look += 1;
+    const colour = palette[look % palette.length];
+    if (series.low) bands.push(band(series, colour, `${number}`));
+    lines.push(line(series, colour, MARKERS[look % MARKERS.length], `${number}`, chart));
+  });
+  return [...bands, ...lines];
+}
+
+function layout(chart, colours) {
+  const scores = chart.series.flatMap((series) => [...series.y, ...(series.low ?? [])]).filter((y) => y != null);
+  const lowest = Math.max(0, 10 * Math.floor(Math.min(100, ...scores) / 10 - 0.2));
+  const axis = { gridcolor: colours.line, zeroline: false, fixedrange: true, automargin: true, ticklabelstandoff: 8 };
+  const scale = chart.log ? { type: "log", minorloglabels: "complete" } : { type: "linear", rangemode: "tozero" };
+  return {
+    height: HEIGHT + (chart.series.length > 1 ? 20 + 10 * chart.series.length : 0),
+    margin: { t: 12, r: 16, b: 48, l: 48 },
+    font: { family: colours.sans, color: colours.muted, size: 13 },
+    paper_bgcolor: colours.surface,
+    plot_bgcolor: colours.surface,
+    showlegend: chart.series.length > 1,
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", tracegroupgap: 0, font: { color: colours.text } },
+    hovermode: "closest",
+    hoverlabel: { bgcolor: colours.surface, bordercolor: colours.line, font: { family: colours.sans, color: colours.text } },
+    xaxis: { ...axis, ...scale, title: { text: plain(chart.xTitle) }, tickformat: ",~r", showgrid: false },
+    yaxis: { ...axis, title: { text: plain(chart.yTitle) }, range: [lowest, 100] },
+  };
+}
+
+function element(tag, properties) {
+  return Object.assign(document.createElement(tag), properties);
+}
+
+// The picture gets an element of its own, since an image may not hold buttons.
+function furnish(holder) {
+  const plot = element("div", { role: "img", ariaLabel: holder.ariaLabel ?? "Chart" });
+  const downloads = element("div", { className: "actions" });
+  downloads.append(element("span", { className: "muted small", textContent: "Download" }));
+  for (const format of ["svg", "png"]) {
+    const button = element("button", { type: "button", className: "small", textContent: format.toUpperCase() });
+    button.addEventListener("click", () => {
+      const filename = JSON.parse(drawn.get(holder).json).name;
+      Plotly.downloadImage(plot, { format, filename, width: 960, height: 540, scale: format === "png" ? 2 : 1 });
+    });
+    downloads.append(button);
+  }
+  if (holder.dataset.csv) {
+    downloads.append(element("a", { className: "button small", href: holder.dataset.csv, textContent: "CSV" }));
+  }
+  holder.role = "group";
+  holder.replaceChildren(plot, downloads);
+  return plot;
+}
+
+async function drawAll() {
+  if (!document.querySelector("[data-chart]")) return;
+  await loadPlotly();
+  for (const holder of document.querySelectorAll("[data-chart]")) {
+    const id = holder.dataset.chart;
+    const json = document.getElementById(id)?.textContent ?? swappedIn.get(id);
+    const before = drawn.get(holder);
+    if (!json || (before?.json === json && before.dark === darkScheme.matches)) continue;
+    const plot = before?.plot ?? furnish(holder);
+    drawn.set(holder, { json, plot, dark: darkScheme.matches });
+    const [chart, colours] = [JSON.parse(json), theme()];
+    Plotly.react(plot, traces(chart, colours), layout(chart, colours), { responsive: true, displayModeBar: false });
+  }
+}
+
+document.body.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  const arriving = new DOMParser().parseFromString(detail.serverResponse, "text/html");
+  for (const script of arriving.querySelectorAll('script[type="application/json"][id]')) {
+    swappedIn.set(script.id, script.textContent);
+  }
+});
+// Plotly holds on to a chart, through its resize listener, until it is purged.
+document.body.addEventListener("htmx:beforeCleanupElement", ({ target }) => {
+  if (drawn.has(target)) Plotly.purge(drawn.get(target).plot);
+  drawn.delete(target);
+});
+document.body.addEventListener("htmx:afterSettle", drawAll);
+darkScheme.addEventListener("change", drawAll);
+drawAll();

@@ -1,0 +1,93 @@
+"""How far chance in the choice of test sentences moves a score: the percentile bootstrap.
+
+A tally is an integer array whose first axis runs over the units that are resampled, sentences or
+documents, and whose last holds the correct, predicted and gold entities.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tagger.corpus import TokenSpan
+
+Tally = NDArray[np.int64]
+Rates = NDArray[np.float64]
+Sentences = Sequence[Sequence[TokenSpan]]
+
+PERCENTILES = (2.5, 97.5)
+CELLS_AT_ONCE = 2_000_000  # bounds the memory of a resampling
+
+
+class Difference(NamedTuple):
+    """The second's F1 less the first's, its 95% interval, and the two-sided p of no difference."""
+
+    difference: float
+    low: float
+    high: float
+    p: float
+
+
+def tally(gold: Sentences, predicted: Sentences, labels: Sequence[str]) -> Tally:
+    """[sentence, label, 3]. `labels` must hold the label of every span."""
+    place = {label: 3 * number for number, label in enumerate(labels)}
+    width, cells = 3 * len(labels), []
+    for row, (wanted, found) in enumerate(zip(gold, predicted, strict=True)):
+        for column, spans in enumerate((set(wanted).intersection(found), found, wanted)):
+            cells += [row * width + place[label] + column for _, _, label in spans]
+    counts = np.bincount(np.array(cells, np.int64), minlength=len(gold) * width)
+    return counts.reshape(len(gold), len(labels), 3)
+
+
+def rates(counts: Tally | Rates) -> Rates:
+    """Precision, recall and F1 in the place of the three counts. 0 of 0 is 0."""
+    correct, predicted, gold = np.moveaxis(counts, -1, 0)
+    wholes = np.stack([predicted, gold, (predicted + gold) / 2], axis=-1)
+    return 100 * correct[..., None] / np.maximum(wholes, 0.5)
+
+
+def band(counts: Tally, *, samples: int, rng: np.random.Generator) -> Rates:
+    """The 95% intervals of a tally [unit, ..., 3], as [..., rate, low and high]."""
+    resampled = rates(_resampled_totals(counts, samples, rng))
+    return np.moveaxis(np.percentile(resampled, PERCENTILES, axis=0), 0, -1)
+
+
+def paired_bootstrap(
+    gold: Sentences,
+    first: Sentences,
+    second: Sentences,
+    *,
+    samples: int = 10_000,
+    rng: np.random.Generator,
+) -> Difference:
+    """Score two taggers on the same resampled sentences (Koehn 2004).
+
+    p is twice the share of samples that the better tagger fails to win, since which of them is
+    the better was not said beforehand. It is below 0.05 when the interval leaves out 0.
+    """
+    labels = sorted({span[2] for side in (gold, first, second) for row in side for span in row})
+    counts = np.stack([tally(gold, side, labels).sum(axis=1) for side in (first, second)], axis=1)
+    observed = rates(counts.sum(axis=0))[:, 2]
+    f1 = rates(_resampled_totals(counts, samples, rng))[..., 2]
+    differences = f1[:, 1] - f1[:, 0]
+    low, high = np.percentile(differences, PERCENTILES)
+    against = min(int((differences <= 0).sum()), int((differences >= 0).sum()))
+    p = min(1.0, 2 * (against + 1) / (samples + 1))
+    return Difference(float(observed[1] - observed[0]), float(low), float(high), p)
+
+
+def _resampled_totals(counts: Tally, samples: int, rng: np.random.Generator) -> Rates:
+    """[sample, ..., 3]: the sums over as many units as there are, drawn with replacement."""
+    shape = (samples, *counts.shape[1:])
+    if not counts.size:
+        return np.zeros(shape)
+    # Most sentences have the same few counts, so it is enough to draw how often each kind comes.
+    kinds, frequency = np.unique(counts.reshape(len(counts), -1), axis=0, return_counts=True)
+    step = max(1, CELLS_AT_ONCE // len(kinds))
+    totals = [
+        rng.multinomial(len(counts), frequency / len(counts), min(step, samples - done))
+        @ kinds.astype(float)
+        for done in range(0, samples, step)
+    ]
+    return np.concatenate(totals).reshape(shape)
