@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 LIVE, BULK = "live", "bulk"  # a worker each, so that long work never holds up a ranking
-QUEUES = (LIVE, BULK)
+QUEUES = (LIVE, BULK)  # those that projects depend on
+EXPERIMENTS = "experiments"  # its worker has a low priority, and runs only while it has work
 
 
 @dataclass(frozen=True)

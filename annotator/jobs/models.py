@@ -16,7 +16,8 @@ class Job(models.Model):
         FAILED = "failed"
         CANCELLED = "cancelled"
 
-    project = models.ForeignKey(Project, models.CASCADE, related_name="jobs")
+    # A job without a project is shown, cancelled and deleted by whatever asked for it.
+    project = models.ForeignKey(Project, models.CASCADE, null=True, related_name="jobs")
     kind = models.CharField(max_length=40)
     subject = models.CharField(max_length=255, blank=True)  # such as a file's name
     arguments = models.JSONField(default=dict)

@@ -24,6 +24,11 @@ def attempt_at(job: Job) -> QuerySet[Job]:
     return Job.objects.filter(pk=job.pk, state=job.state, attempts=job.attempts)
 
 
+def open_jobs_of(queues: Collection[str]) -> QuerySet[Job]:
+    kinds = [name for name, kind in KINDS.items() if kind.queue in queues]
+    return Job.objects.filter(state__in=OPEN, kind__in=kinds)
+
+
 def finish(job: Job, state: Job.State, error: str = "") -> None:
     with transaction.atomic():
         current = attempt_at(job).select_for_update().first()
@@ -83,9 +88,9 @@ def recover(queues: Collection[str]) -> None:
     now = timezone.now()
     for job in Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__lt=now - STALE_AFTER):
         retry(job, "The worker stopped answering.")
-    overdue = Job.objects.filter(
-        ~Exists(Job.objects.filter(lane=OuterRef("lane"), state=Job.State.RUNNING)),
-        kind__in=[name for name, kind in KINDS.items() if kind.queue in queues],
+    ahead = Q(state=Job.State.RUNNING) | Q(state=Job.State.QUEUED, pk__lt=OuterRef("pk"))
+    overdue = open_jobs_of(queues).filter(
+        ~Exists(Job.objects.filter(ahead, lane=OuterRef("lane"))),
         state=Job.State.QUEUED,
         sent_at__lt=now - RESEND_AFTER,
     )
@@ -95,6 +100,8 @@ def recover(queues: Collection[str]) -> None:
 
 
 def _prune(job: Job) -> None:
+    if job.project_id is None:
+        return
     finished = Job.objects.filter(project_id=job.project_id, kind=job.kind).exclude(state__in=OPEN)
     automatic = finished.filter(requested_by=None).order_by("-id").values_list("id", flat=True)
     surplus = list(automatic[AUTOMATIC_JOBS_KEPT:])

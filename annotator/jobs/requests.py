@@ -1,5 +1,6 @@
 """Asking for a job."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.db import IntegrityError, transaction
@@ -38,6 +39,16 @@ def request_job(
             continue  # another request made the follow-up first
         send(job)
         return job
+
+
+def request_server_jobs(kind: str, subjects: Sequence[str], *, by: User) -> list[Job]:
+    """Record jobs that belong to no project. The whole server has one lane for their kind."""
+    lane = KINDS[kind].lane
+    jobs = Job.objects.bulk_create(
+        Job(kind=kind, subject=subject, lane=lane, requested_by=by) for subject in subjects
+    )
+    send(jobs[0])  # each sends the next as it ends
+    return jobs
 
 
 def _join(lane: str, by: User | None) -> Job | None:

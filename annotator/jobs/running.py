@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from annotator.jobs import recovery
-from annotator.jobs.kinds import KINDS
+from annotator.jobs.kinds import KINDS, QUEUES
 from annotator.jobs.models import OPEN, Job, Worker
 from tagger.errors import InputError
 
@@ -130,11 +130,12 @@ def claim(job_id: int, worker: str) -> Job | None:
 
 
 def heartbeat(worker: str, queues: list[str]) -> None:
+    """In no transaction: it would hold SQLite's write lock while waiting for a busy job's GIL."""
     now = timezone.now()
-    with transaction.atomic():
-        Worker.objects.update_or_create(name=worker, defaults={"queues": queues, "seen_at": now})
-        for run in list(_active):
-            run.row.update(heartbeat_at=now)
+    if not Worker.objects.filter(name=worker).update(queues=queues, seen_at=now):
+        Worker.objects.create(name=worker, queues=queues, seen_at=now)
+    for run in list(_active):
+        run.row.update(heartbeat_at=now)
 
 
 def live_workers() -> QuerySet[Worker]:
@@ -142,7 +143,8 @@ def live_workers() -> QuerySet[Worker]:
 
 
 def queues_with_a_worker() -> set[str]:
-    return {queue for worker in live_workers() for queue in worker.queues}
+    """Of those that projects depend on."""
+    return {queue for worker in live_workers() for queue in worker.queues if queue in QUEUES}
 
 
 def storable(message: str) -> str:

@@ -16,6 +16,7 @@ logger = logging.getLogger(__name__)
 
 TETHER = Path(__file__).with_name("tether.py")
 THREADS_PER_WORKER = 4
+IDLE_SECONDS = 30
 
 
 class Child:
@@ -25,9 +26,10 @@ class Child:
         command: list[str],
         scratch: Path,
         after_death: Callable[[], None] = lambda: None,
+        niceness: int = 0,
     ) -> None:
         self.name, self.command, self.scratch = name, command, scratch
-        self.after_death = after_death
+        self.after_death, self.niceness = after_death, niceness
         self.pause = 1.0
         self._start()
 
@@ -36,7 +38,7 @@ class Child:
         self.started = time.monotonic()
         # In a session of its own, Ctrl-C reaches only the server, which then stops it in order.
         self.process = subprocess.Popen(
-            [sys.executable, "-I", "-S", TETHER, self.scratch, *self.command],
+            [sys.executable, "-I", "-S", TETHER, self.scratch, str(self.niceness), *self.command],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             env=os.environ | {"TMPDIR": str(self.scratch)},
@@ -63,6 +65,35 @@ class Child:
         assert self.process.stdin is not None
         self.process.stdin.close()
         self.process.wait()
+
+
+class OnDemand:
+    """A child that runs only while it is needed, and a little longer, so idling costs no memory."""
+
+    def __init__(
+        self,
+        name: str,
+        start: Callable[[], Child],
+        needed: Callable[[], bool],
+        after_stop: Callable[[], None],
+    ) -> None:
+        self.name, self._start, self._needed, self._after_stop = name, start, needed, after_stop
+        self._child: Child | None = None
+        self._needed_at = 0.0
+
+    def revive(self) -> None:
+        if self._needed():
+            self._needed_at = time.monotonic()
+            self._child = self._child or self._start()
+            self._child.revive()
+        elif time.monotonic() - self._needed_at > IDLE_SECONDS:
+            self.stop()
+
+    def stop(self) -> None:
+        if self._child:
+            self._child.stop()
+            self._child = None
+            self._after_stop()
 
 
 def broker_command(socket: Path) -> list[str]:

@@ -1,4 +1,4 @@
-"""`forenoon serve`: the web server in this process, with a broker and two workers under it."""
+"""`forenoon serve`: the web server in this process, with a broker and the workers under it."""
 
 import errno
 import fcntl
@@ -21,13 +21,15 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.db import close_old_connections
 
-from annotator.jobs.kinds import QUEUES
+from annotator.jobs.kinds import EXPERIMENTS, QUEUES
 from annotator.manage import migrate, use_settings
-from annotator.serving.children import Child, broker_command, worker_command
+from annotator.serving.children import Child, OnDemand, broker_command, worker_command
 
 logger = logging.getLogger(__name__)
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+# A tenth of the usual share. With less, it could stall while it holds SQLite's write lock.
+EXPERIMENTS_NICENESS = 10
 
 
 def serve(host: str, port: int) -> None:
@@ -96,20 +98,20 @@ def _only_server_of(folder: Path) -> Iterator[None]:
 def _background(scratch: Path, broker_socket: Path | None) -> Iterator[None]:
     from annotator.jobs.recovery import worker_gone  # models load only after django.setup()
 
-    # The same names at every start, so that the jobs of a killed server are taken up at once.
-    installation = hashlib.sha256(os.fsencode(settings.DATA_FOLDER)).hexdigest()[:6]
-    names = {queue: f"{queue}-{installation}@{socket.gethostname()}" for queue in QUEUES}
-    children = []
+    children: list[Child | OnDemand] = []
     with ExitStack() as stack:
         if broker_socket:
             children.append(Child("broker", broker_command(broker_socket), scratch))
             stack.callback(children[-1].stop)
-        for queue, name in names.items():
+        for queue in QUEUES:
+            name = _worker_name(queue)
             crashed = partial(worker_gone, name, crashed=True)
             crashed()
             stack.callback(worker_gone, name, crashed=False)
             children.append(Child(f"{queue} worker", worker_command(name, queue), scratch, crashed))
             stack.callback(children[-1].stop)
+        children.append(_experiments_worker(scratch))
+        stack.callback(children[-1].stop)
         stopping = threading.Event()
         supervisor = threading.Thread(target=_supervise, args=[children, stopping], daemon=True)
         supervisor.start()
@@ -118,7 +120,29 @@ def _background(scratch: Path, broker_socket: Path | None) -> Iterator[None]:
         yield
 
 
-def _supervise(children: list[Child], stopping: threading.Event) -> None:
+def _worker_name(queue: str) -> str:
+    """The same at every start, so that the jobs of a killed server are taken up at once."""
+    installation = hashlib.sha256(os.fsencode(settings.DATA_FOLDER)).hexdigest()[:6]
+    return f"{queue}-{installation}@{socket.gethostname()}"
+
+
+def _experiments_worker(scratch: Path) -> OnDemand:
+    from annotator.jobs.recovery import open_jobs_of, worker_gone
+
+    title, name = f"{EXPERIMENTS} worker", _worker_name(EXPERIMENTS)
+    crashed = partial(worker_gone, name, crashed=True)
+    crashed()
+
+    def start() -> Child:
+        own = scratch / EXPERIMENTS  # stopping a child removes its folder
+        scratch.mkdir(mode=0o700, exist_ok=True)
+        return Child(title, worker_command(name, EXPERIMENTS), own, crashed, EXPERIMENTS_NICENESS)
+
+    stopped = partial(worker_gone, name, crashed=False)
+    return OnDemand(title, start, open_jobs_of([EXPERIMENTS]).exists, stopped)
+
+
+def _supervise(children: list[Child | OnDemand], stopping: threading.Event) -> None:
     while not stopping.wait(0.5):
         for child in children:
             try:

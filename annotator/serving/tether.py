@@ -1,6 +1,6 @@
 """Run a command for only as long as standard input stays open.
 
-Usage: python tether.py FOLDER COMMAND...
+Usage: python tether.py FOLDER NICENESS COMMAND...
 
 The server holds the other end of the pipe, and the system closes it however the server ends,
 kill -9 included. The command is then killed, and the scratch FOLDER removed.
@@ -11,9 +11,20 @@ import shutil
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 
 
-def main(folder: str, *command: str) -> int:
+def give_way(niceness: int) -> None:
+    os.nice(niceness)
+    # Linux may share the processor between sessions first, and niceness then counts only inside
+    # one. The server gives each tether a session of its own, so that needs the niceness too.
+    with suppress(OSError), open("/proc/self/autogroup", "w") as session:
+        session.write(str(niceness))
+
+
+def main(folder: str, niceness: str, *command: str) -> int:
+    if int(niceness):
+        give_way(int(niceness))
     child = subprocess.Popen(command, stdin=subprocess.DEVNULL)
     orphaned = threading.Event()
 
