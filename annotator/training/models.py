@@ -8,12 +8,13 @@ from annotator.projects.models import Project
 
 
 class ModelVersion(models.Model):
-    """The one with the highest number is the project's current model."""
+    """The highest number is the current one, which ranks. The pinned one, if any, is handed out."""
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="versions")
     number = models.PositiveIntegerField()
     file = models.FileField(upload_to=storage_name, blank=True)  # empty once pruned
     milestone = models.BooleanField(default=False)  # stays on the curve when it is superseded
+    pinned = models.BooleanField(default=False)
     words = models.PositiveBigIntegerField()
     sentences = models.PositiveIntegerField()
     entities = models.PositiveIntegerField()
@@ -25,8 +26,21 @@ class ModelVersion(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["project", "number"], name="one_version_a_number")
+            models.UniqueConstraint(fields=["project", "number"], name="one_version_a_number"),
+            models.UniqueConstraint(
+                fields=["project"], condition=models.Q(pinned=True), name="one_pinned_version"
+            ),
         ]
 
     def __str__(self) -> str:
         return f"version {self.number}"
+
+
+class TrainedNames(models.Model):
+    """The names in a version's training data. A row apart, so that lists of versions stay light."""
+
+    version = models.OneToOneField(ModelVersion, models.CASCADE, primary_key=True, related_name="+")
+    packed = models.BinaryField()  # tagger.scoring.seen.SeenNames, 8 bytes a distinct name
+
+    def __str__(self) -> str:
+        return f"names of {self.version}"

@@ -25,7 +25,13 @@ LATEST_KEPT = 3
 
 
 def current_version(project: Project) -> ModelVersion | None:
+    """The latest, which ranks and suggests."""
     return project.versions.order_by("number").last()
+
+
+def live_version(project: Project) -> ModelVersion | None:
+    """The one that is handed out: the pinned one, or else the latest. Either has its file."""
+    return project.versions.order_by("pinned", "number").last()
 
 
 def model_response(project: Project) -> FileResponse:
