@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Literal
 
+from annotator.evaluation.measuring import ALL_LABELS
 from annotator.evaluation.models import Measurement
 from annotator.projects.models import Project
 from tagger.scoring.exact import Score
@@ -20,6 +22,22 @@ class MeasuredOn:
     entities: int
     model_labelled: bool
     too_small: bool
+    resampled: Literal["documents", "sentences"]
+
+
+@dataclass(frozen=True)
+class Interval:
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Band:
+    """95% bootstrap intervals."""
+
+    precision: Interval
+    recall: Interval
+    f1: Interval
 
 
 @dataclass(frozen=True)
@@ -27,6 +45,7 @@ class LabelScore:
     precision: float
     recall: float
     f1: float
+    band: Band
     entities: int
 
 
@@ -38,9 +57,11 @@ class Point:
     words: int
     sentences: int
     entities: int
+    hours: float | None  # worked by then, if the answers were timed
     precision: float
     recall: float
     f1: float
+    band: Band
     labels: dict[str, LabelScore]
     measured_on: MeasuredOn
     comparable: bool  # measured on the same sentences as the last point, none of them trained on
@@ -62,16 +83,20 @@ def curve_of(project: Project) -> list[Point]:
 
 def _point(measurement: Measurement, latest: Measurement, names: Mapping[str, str]) -> Point:
     version, counts = measurement.version, measurement.counts
-    total = _score([sum(row[column] for row in counts.values()) for column in range(3)])
+    bands, seconds = measurement.bands, measurement.seconds_worked
+    sums = [sum(row[column] for row in counts.values()) for column in range(3)]
+    total = _score(sums, bands[ALL_LABELS])
     return Point(
         version=version.number,
         words=version.words,
         sentences=version.sentences,
         entities=version.entities,
+        hours=None if seconds is None else seconds / 3600,
         precision=total.precision,
         recall=total.recall,
         f1=total.f1,
-        labels={name: _score(counts[pk]) for pk, name in names.items() if pk in counts},
+        band=total.band,
+        labels={name: _score(counts[pk], bands[pk]) for pk, name in names.items() if pk in counts},
         measured_on=MeasuredOn(
             split=measurement.split,
             sentences=measurement.sentences,
@@ -79,13 +104,15 @@ def _point(measurement: Measurement, latest: Measurement, names: Mapping[str, st
             entities=total.entities,
             model_labelled=measurement.model_labelled,
             too_small=total.entities < ENOUGH_ENTITIES,
+            resampled="documents" if measurement.by_document else "sentences",
         ),
         comparable=measurement.scored_on == latest.scored_on and not measurement.seen,
         trained_at=version.created_at,
     )
 
 
-def _score(counts: Sequence[int]) -> LabelScore:
+def _score(counts: Sequence[int], intervals: Sequence[Sequence[float]]) -> LabelScore:
     correct, predicted, gold = counts
     result = Score(correct=correct, predicted=predicted, gold=gold)
-    return LabelScore(result.precision, result.recall, result.f1, gold)
+    band = Band(*(Interval(*interval) for interval in intervals))
+    return LabelScore(result.precision, result.recall, result.f1, band, gold)

@@ -4,10 +4,12 @@ import hashlib
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 from django.db.models import Q
 from django.utils import timezone
 
 import tagger
+from annotator.evaluation.effort import seconds_worked
 from annotator.evaluation.models import Measurement
 from annotator.jobs.running import Run
 from annotator.labelling.revisions import Reader
@@ -24,7 +26,10 @@ from annotator.projects.models import Label, Project
 from annotator.training.models import ModelVersion
 from annotator.training.versions import prune
 from tagger.corpus import TokenSpan
-from tagger.scoring.exact import score
+from tagger.scoring.bootstrap import band, by_document, has_enough_documents, tally
+
+ALL_LABELS = "all"  # among the label ids of a measurement's bands
+BAND_SAMPLES = 1000
 
 Predictions = dict[str, list[list[int]]]
 
@@ -44,7 +49,8 @@ class HeldOut:
         self.project, self.sources = project, live_imports(project.pk)
         self.split = Split.TEST if has_test_set(self.sources) else Split.SAMPLE
         self.sentences = Sentence.objects.filter(source__in=self.sources, split=self.split)
-        self.sentence_digest = _digest(list(self.sentences.order_by("id").values_list("id")))
+        self._document_of = dict(self.sentences.order_by("id").values_list("id", "document_id"))
+        self.sentence_digest = _digest(list(self._document_of))
         annotations = Annotation.objects.filter(sentence__in=self.sentences)
         self.labels = list(project.labels.all())
         self.gold = load_labelled(annotations, self.labels)
@@ -62,6 +68,12 @@ class HeldOut:
     def text(self) -> Text:
         """As imported: a model cuts no tokens, so it gets no credit from an annotator's cuts."""
         return load_text(self.sentences, uncut=True)
+
+    @cached_property
+    def documents(self) -> list[int]:
+        """The document of each labelled sentence."""
+        # An import that goes live between two queries asks for another score job.
+        return [self._document_of.get(sentence.sentence_id, 0) for sentence in self.gold]
 
     @cached_property
     def copies_in_training(self) -> list[Labelled]:
@@ -102,55 +114,63 @@ def measure(run: Run) -> None:
         with run.publishing("There is no model to score yet"):
             return
     held_out = HeldOut(project)
-    shown = project.versions.filter(Q(milestone=True) | Q(pk=newest.pk), number__lte=newest.number)
-    due = shown.exclude(
+    wanted = Q(milestone=True) | Q(pk=newest.pk) | Q(measurement__isnull=False)
+    due = project.versions.filter(wanted, number__lte=newest.number).exclude(
         measurement__predicted_on=held_out.sentence_digest,
         measurement__scored_on=held_out.gold_digest,
     )
     measurements = []
-    versions = list(due)
+    versions = list(due.select_related("measurement"))
     for done, version in enumerate(versions):
         run.progress("Scoring", done / len(versions))
-        if (predictions := _predictions(version, held_out)) is not None:
-            measurements.append(_measurement(version, predictions, held_out))
+        if measurement := _with_predictions(version, held_out):
+            _score(measurement, held_out)
+            measurements.append(measurement)
     with run.publishing(f"Scored on {len(held_out.gold):,} held-out sentences"):
         for measurement in measurements:
             measurement.save()
     prune(project, newest.number)
 
 
-def _predictions(version: ModelVersion, held_out: HeldOut) -> Predictions | None:
+def _with_predictions(version: ModelVersion, held_out: HeldOut) -> Measurement | None:
     """None if there are new sentences to tag and the version's file is gone."""
-    earlier = Measurement.objects.filter(version=version, predicted_on=held_out.sentence_digest)
-    if measurement := earlier.first():
-        return measurement.predictions
+    if hasattr(version, "measurement"):
+        measurement = version.measurement
+    else:
+        worked = seconds_worked(held_out.project, version.created_at)
+        measurement = Measurement(version=version, seconds_worked=worked)
+    if measurement.predicted_on == held_out.sentence_digest:
+        return measurement
     if not version.file:
         return None
     with version.file.open("rb") as file:
         found = tagger.load(file).predict(held_out.text.documents)
-    return {
+    measurement.predicted_on = held_out.sentence_digest
+    measurement.predictions = {
         str(pk): [[start, end, version.labels[name]] for start, end, name in spans]
         for pk, spans in zip(held_out.text.sentence_ids, found, strict=True)
         if spans
     }
+    return measurement
 
 
-def _measurement(version: ModelVersion, predictions: Predictions, held_out: HeldOut) -> Measurement:
-    compared = held_out.compared(predictions)
-    result = score([row.gold for row in compared], [row.predicted for row in compared])
-    return Measurement(
-        version=version,
-        predictions=predictions,
-        predicted_on=held_out.sentence_digest,
-        scored_on=held_out.gold_digest,
-        split=held_out.split,
-        model_labelled=held_out.model_labelled,
-        sentences=len(held_out.gold),
-        words=sum(sentence.length for sentence in held_out.gold),
-        seen=held_out.seen_by(version),
-        counts={pk: [s.correct, s.predicted, s.gold] for pk, s in result.labels.items()},
-        scored_at=timezone.now(),
-    )
+def _score(measurement: Measurement, held_out: HeldOut) -> None:
+    compared = held_out.compared(measurement.predictions)
+    gold, predicted = [row.gold for row in compared], [row.predicted for row in compared]
+    labels = sorted({span.label for spans in gold + predicted for span in spans})
+    counts = tally(gold, predicted, labels)
+    measurement.by_document = has_enough_documents(held_out.documents)
+    if measurement.by_document:
+        counts = by_document(counts, held_out.documents)
+    with_total = np.concatenate([counts, counts.sum(axis=1, keepdims=True)], axis=1)
+    bands = band(with_total, samples=BAND_SAMPLES, rng=np.random.default_rng(0))
+    measurement.bands = dict(zip([*labels, ALL_LABELS], bands.tolist(), strict=True))
+    measurement.counts = dict(zip(labels, counts.sum(axis=0).tolist(), strict=True))
+    measurement.scored_on, measurement.scored_at = held_out.gold_digest, timezone.now()
+    measurement.split, measurement.model_labelled = held_out.split, held_out.model_labelled
+    measurement.sentences = len(held_out.gold)
+    measurement.words = sum(sentence.length for sentence in held_out.gold)
+    measurement.seen = held_out.seen_by(measurement.version)
 
 
 def _digest(value: object) -> str:

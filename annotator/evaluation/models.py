@@ -22,6 +22,10 @@ class Measurement(models.Model):
     words = models.PositiveBigIntegerField()
     seen = models.PositiveIntegerField(default=0)  # trained on before they were held out
     counts = models.JSONField()  # label id: [correct, predicted, gold]
+    # Label id, or "all": the 95% bootstrap intervals of precision, recall and F1.
+    bands = models.JSONField(default=dict)
+    by_document = models.BooleanField(default=False)  # what was resampled; else sentences
+    seconds_worked = models.FloatField(null=True)  # by the time of the version; null if unknown
     scored_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:

@@ -17,6 +17,7 @@ Rates = NDArray[np.float64]
 Sentences = Sequence[Sequence[TokenSpan]]
 
 PERCENTILES = (2.5, 97.5)
+ENOUGH_DOCUMENTS = 10
 CELLS_AT_ONCE = 2_000_000  # bounds the memory of a resampling
 
 
@@ -38,6 +39,20 @@ def tally(gold: Sentences, predicted: Sentences, labels: Sequence[str]) -> Tally
             cells += [row * width + place[label] + column for _, _, label in spans]
     counts = np.bincount(np.array(cells, np.int64), minlength=len(gold) * width)
     return counts.reshape(len(gold), len(labels), 3)
+
+
+def has_enough_documents(documents: Sequence[int]) -> bool:
+    """Whether the documents, one named for each sentence, are many and even enough to resample."""
+    _, sizes = np.unique(documents, return_counts=True)
+    return len(sizes) >= ENOUGH_DOCUMENTS and 2 * sizes.max() <= len(documents)
+
+
+def by_document(counts: Tally, documents: Sequence[int]) -> Tally:
+    """A document repeats its names, and so its errors: its sentences are not independent."""
+    ids, rows = np.unique(documents, return_inverse=True)
+    summed = np.zeros((len(ids), *counts.shape[1:]), np.int64)
+    np.add.at(summed, rows, counts)
+    return summed
 
 
 def rates(counts: Tally | Rates) -> Rates:
