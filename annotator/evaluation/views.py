@@ -1,7 +1,6 @@
 """A project's overview with its learning curve, and its labels with their scores."""
 
 import hashlib
-import json
 from typing import Any
 
 from django.db.models import Count, Q, Sum
@@ -9,10 +8,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from annotator.evaluation.curve import curve_of
+from annotator.evaluation.outlook import trend_of
+from annotator.evaluation.plotting import Plot
 from annotator.jobs.kinds import QUEUES
 from annotator.jobs.models import OPEN, Job
 from annotator.jobs.running import queues_with_a_worker
 from annotator.pool.documents import has_test_set, live_imports
+from annotator.pool.exporting import file_stem
 from annotator.pool.models import Annotation, Import, Sentence, Split
 from annotator.projects.access import project_for
 from annotator.projects.forms import errors_shown_on
@@ -76,13 +78,14 @@ def _progress(project: Project) -> dict[str, Any]:
     retrains = project.jobs.filter(kind="retrain").exclude(state__in=OPEN).order_by("id")
     last_retrain = retrains.last()
     open_jobs = list(project.jobs.filter(kind="import", state__in=OPEN).order_by("id"))
+    sample_size = Sentence.objects.of(project.pk).filter(split=Split.SAMPLE).count()
+    trend = trend_of(points, left=0)  # flatness does not depend on what is left
     context = {
         "points": points,
         "latest": points[-1] if points else None,
         "mixed": not all(point.comparable for point in points),
-        "chart": json.dumps(
-            [{"words": p.words, "f1": p.f1, "comparable": p.comparable} for p in points]
-        ),
+        "chart": Plot().chart(points, f"{file_stem(project)}-curve"),
+        "flat": trend is not None and trend.flat,
         "done": done,
         "left": sum(source.sentence_count for source in uploaded)
         - done["sentences"]
@@ -90,7 +93,8 @@ def _progress(project: Project) -> dict[str, Any]:
         "has_text": bool(uploaded),
         "has_labels": project.labels.exists(),
         "has_test_set": has_test_set(sources),
-        "sample_size": Sentence.objects.of(project.pk).filter(split=Split.SAMPLE).count(),
+        "sample_size": sample_size,
+        "sample_grows": done["sample"] < sample_size,
         "version": current_version(project),
         "first_model_after": FIRST_MODEL_AFTER,
         "open_jobs": open_jobs,

@@ -1,0 +1,21 @@
+"""The call for a project's forecast."""
+
+from django.http import HttpRequest
+from ninja import Field, Query, Router, Schema
+
+from annotator.evaluation.curve import curve_of
+from annotator.evaluation.outlook import HIGHEST_TARGET, LOWEST_TARGET, Forecast, forecast_of
+from annotator.projects.access import project_for
+
+router = Router()
+
+
+class Aim(Schema):
+    target: float | None = Field(None, ge=LOWEST_TARGET, le=HIGHEST_TARGET, allow_inf_nan=False)
+
+
+@router.get("/projects/{int:project_id}/forecast", response=Forecast)
+def get_forecast(request: HttpRequest, project_id: int, aim: Query[Aim]) -> Forecast:
+    """The words and hours to a target F1: by default, one that twice the words should reach."""
+    project = project_for(request, project_id)
+    return forecast_of(project, curve_of(project), aim.target)

@@ -1,0 +1,119 @@
+"""A project's forecast: the words and hours to a target F1, and whether to stop."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from django.db.models import Sum
+
+from annotator.evaluation.curve import Point
+from annotator.evaluation.effort import words_an_hour
+from annotator.pool.models import Annotation, Sentence, Split
+from annotator.projects.models import Project
+from tagger.scoring.forecast import FEWEST_ENTITIES, Trend, fit_trend
+
+LOWEST_TARGET, HIGHEST_TARGET = 1, 99.9
+
+State = Literal[
+    "too-few-points", "too-few-names", "reached", "in-reach", "unlikely", "out-of-reach", "too-far"
+]
+
+
+@dataclass(frozen=True)
+class Amount:
+    """With its 80% interval. Null is more than the pool holds, or than can be foreseen."""
+
+    value: float | None
+    low: float | None
+    high: float | None
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """The F1 expected after that many words in all, with its 80% interval."""
+
+    words: int
+    f1: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Forecast:
+    state: State
+    target: float | None
+    words_left: int
+    words_an_hour: float | None
+    words: Amount | None = None
+    hours: Amount | None = None
+    ahead: tuple[Prospect, ...] = ()  # at each doubling, and last as far as the forecast goes
+    flat: bool = False
+    rough: bool = False
+
+
+def words_left(project: Project) -> int:
+    """Sentences of the same words are served once."""
+    labelled = Annotation.objects.of(project.pk).values("sentence__fingerprint")
+    pool = Sentence.objects.of(project.pk).filter(split=Split.POOL)
+    texts = pool.exclude(fingerprint__in=labelled).values("fingerprint", "length").distinct()
+    return texts.aggregate(words=Sum("length"))["words"] or 0
+
+
+def trend_of(points: Sequence[Point], left: int) -> Trend | None:
+    usable = [point for point in points if point.comparable]
+    if not usable or usable[-1].measured_on.entities < FEWEST_ENTITIES:
+        return None
+    last = usable[-1]
+    return fit_trend(
+        [point.words for point in usable],
+        [point.f1 for point in usable],
+        margin=(last.band.f1.high - last.band.f1.low) / 2,
+        entities=last.measured_on.entities,
+        pool_words=last.words + left,
+    )
+
+
+def forecast_of(project: Project, points: Sequence[Point], target: float | None) -> Forecast:
+    """Without a target, one is taken that about twice the words should reach."""
+    left, pace = words_left(project), words_an_hour(project)
+    forecast = Forecast("too-few-points", target, left, pace)
+    if not points:
+        return forecast
+    latest, trend = points[-1], trend_of(points, left)
+    forecast = replace(forecast, rough=latest.measured_on.too_small)
+    if latest.measured_on.entities < FEWEST_ENTITIES:
+        return replace(forecast, state="too-few-names")
+    if trend:
+        ahead = _ahead(trend)
+        if target is None:
+            target = min(HIGHEST_TARGET, max(int(latest.f1) + 1, int(ahead[0].f1) if ahead else 0))
+        forecast = replace(forecast, target=target, ahead=ahead, flat=trend.flat)
+    if target is not None and latest.f1 >= target:
+        return replace(forecast, state="reached")
+    if trend is None or target is None:
+        return forecast
+    needed = trend.needed(target)
+    return replace(
+        forecast,
+        state=_state(trend, Amount(*needed)),
+        words=Amount(*(None if words is None else round(words) for words in needed)),
+        hours=Amount(*(None if words is None else words / pace for words in needed))
+        if pace
+        else None,
+    )
+
+
+def _state(trend: Trend, words: Amount) -> State:
+    if words.value is not None:
+        return "in-reach"
+    if trend.horizon < trend.pool_words:
+        return "too-far"
+    return "out-of-reach" if words.low is None else "unlikely"
+
+
+def _ahead(trend: Trend) -> tuple[Prospect, ...]:
+    prospects, words = [], trend.words
+    while words < trend.horizon:
+        words = min(2 * words, trend.horizon)
+        prospects.append(Prospect(words, *trend.at(words)))
+    return tuple(prospects)
