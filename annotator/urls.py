@@ -3,6 +3,7 @@
 from django.urls import URLPattern, URLResolver, include, path
 
 from annotator.api.root import api_urls
+from annotator.evaluation import curve_views
 from annotator.evaluation import views as evaluation
 from annotator.jobs import views as jobs
 from annotator.pool import resource_views as resources
@@ -11,7 +12,9 @@ from annotator.training import views as training
 
 in_project: list[URLPattern | URLResolver] = [
     path("", evaluation.show_overview, name="overview"),
-    path("curve/", evaluation.show_progress, name="progress"),
+    path("progress/", evaluation.show_progress, name="progress"),
+    path("curve/", curve_views.show_curve, name="curve"),
+    path("curve/csv/", curve_views.download_curve, name="curve-csv"),
     path("labels/", evaluation.manage_labels, name="labels"),
     path("settings/", training.edit_settings, name="settings"),
     path("retrain/", training.retrain_now, name="retrain"),

@@ -9,6 +9,7 @@ from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, ValidationError
 from ninja.security import HttpBearer
 
+from annotator.api.forecast import router as forecast_router
 from annotator.api.routes import router
 from annotator.projects.accounts import user_with_token
 from annotator.projects.models import User
@@ -30,6 +31,7 @@ api = NinjaAPI(
     docs=Swagger(settings={"validatorUrl": None}),  # or the page would call swagger.io
 )
 api.add_router("", router)
+api.add_router("", forecast_router)
 
 
 def _refusal(status: int, detail: str) -> HttpResponse:
