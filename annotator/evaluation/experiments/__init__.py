@@ -1,0 +1,1 @@
+"""Simulated labelling on a frozen corpus, to compare strategies and models."""
