@@ -41,5 +41,6 @@ urlpatterns = [
     path("jobs/<int:job_id>/cancel/", jobs.cancel_job, name="cancel-job"),
     path("projects/sample/", pool.start_sample, name="sample"),
     path("projects/<int:project_id>/", include(in_project)),
+    path("experiments/", include("annotator.evaluation.experiments.urls")),
     path("api/v1/", api_urls()),
 ]

@@ -3,6 +3,7 @@
 from django.db import models
 from django.utils import timezone
 
+from annotator.evaluation.experiments import models as experiments  # noqa: F401 (for Django)
 from annotator.pool.models import Sentence, Split
 from annotator.projects.models import Project
 from annotator.training.models import ModelVersion

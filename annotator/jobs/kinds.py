@@ -29,6 +29,19 @@ KINDS = {
         BULK,
         "second-look",
     ),
+    # Two lanes, so that data is frozen, and a bad file reported, while other runs go on.
+    "experiment-data": Kind(
+        "Prepare an experiment",
+        "annotator.evaluation.experiments.work.prepare",
+        EXPERIMENTS,
+        "experiment-data",
+    ),
+    "experiment-run": Kind(
+        "Run of an experiment",
+        "annotator.evaluation.experiments.work.simulate",
+        EXPERIMENTS,
+        "experiment-run",
+    ),
     "import": Kind(
         "Import",
         "annotator.pool.importing.run_import",
