@@ -115,10 +115,10 @@ def measure(run: Run) -> None:
             return
     held_out = HeldOut(project)
     wanted = Q(milestone=True) | Q(pk=newest.pk) | Q(measurement__isnull=False)
-    due = project.versions.filter(wanted, number__lte=newest.number).exclude(
-        measurement__predicted_on=held_out.sentence_digest,
-        measurement__scored_on=held_out.gold_digest,
-    )
+    tagged = Q(measurement__predicted_on=held_out.sentence_digest) | Q(file="")
+    due = project.versions.filter(wanted, number__lte=newest.number)
+    due = due.exclude(tagged, measurement__scored_on=held_out.gold_digest)
+    due = due.exclude(~Q(measurement__split=held_out.split), file="")
     measurements = []
     versions = list(due.select_related("measurement"))
     for done, version in enumerate(versions):
@@ -133,23 +133,23 @@ def measure(run: Run) -> None:
 
 
 def _with_predictions(version: ModelVersion, held_out: HeldOut) -> Measurement | None:
-    """None if there are new sentences to tag and the version's file is gone."""
+    """None if the version has labelled sentences yet to tag, and its file is gone."""
     if hasattr(version, "measurement"):
         measurement = version.measurement
     else:
         worked = seconds_worked(held_out.project, version.created_at)
-        measurement = Measurement(version=version, seconds_worked=worked)
+        measurement = Measurement(version=version, predictions={}, seconds_worked=worked)
     if measurement.predicted_on == held_out.sentence_digest:
         return measurement
     if not version.file:
-        return None
+        tagged = all(str(row.sentence_id) in measurement.predictions for row in held_out.gold)
+        return measurement if tagged else None
     with version.file.open("rb") as file:
         found = tagger.load(file).predict(held_out.text.documents)
     measurement.predicted_on = held_out.sentence_digest
     measurement.predictions = {
         str(pk): [[start, end, version.labels[name]] for start, end, name in spans]
         for pk, spans in zip(held_out.text.sentence_ids, found, strict=True)
-        if spans
     }
     return measurement
 

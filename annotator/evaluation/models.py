@@ -11,7 +11,7 @@ from annotator.training.models import ModelVersion
 
 class Measurement(models.Model):
     version = models.OneToOneField(ModelVersion, models.CASCADE, primary_key=True)
-    # Sentence id: LabelSpans, for every held-out sentence that has an entity by the model,
+    # Sentence id: the LabelSpans that the model gives it, for every held-out sentence,
     # labelled yet or not. So a growing sample is scored again without loading the model.
     predictions = models.JSONField()
     predicted_on = models.CharField(max_length=64)  # digest of the held-out sentences

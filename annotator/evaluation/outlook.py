@@ -61,7 +61,7 @@ def words_left(project: Project) -> int:
 
 def trend_of(points: Sequence[Point], left: int) -> Trend | None:
     usable = [point for point in points if point.comparable]
-    if not usable or usable[-1].measured_on.entities < FEWEST_ENTITIES:
+    if not usable:
         return None
     last = usable[-1]
     return fit_trend(

@@ -23,7 +23,7 @@ from annotator.training.labels.changes import create
 from annotator.training.labels.forms import NewLabelForm
 from annotator.training.labels.uses import uses_of
 from annotator.training.retraining import FIRST_MODEL_AFTER
-from annotator.training.versions import current_version
+from annotator.training.versions import live_version
 
 
 def show_overview(request: HttpRequest, project_id: int) -> HttpResponse:
@@ -95,7 +95,7 @@ def _progress(project: Project) -> dict[str, Any]:
         "has_test_set": has_test_set(sources),
         "sample_size": sample_size,
         "sample_grows": done["sample"] < sample_size,
-        "version": current_version(project),
+        "version": live_version(project),
         "first_model_after": FIRST_MODEL_AFTER,
         "open_jobs": open_jobs,
         "failure": last_retrain

@@ -88,7 +88,9 @@ def fit_trend(
     All points must be scored on the same sentences. `margin` is half the width of the last one's
     95% band, and `pool_words` counts labelled and unlabelled words together.
     """
-    if len(words) < FEWEST_POINTS or log2(words[-1] / words[0]) < FEWEST_DOUBLINGS:
+    if entities < FEWEST_ENTITIES or len(words) < FEWEST_POINTS:
+        return None
+    if log2(words[-1] / words[0]) < FEWEST_DOUBLINGS:
         return None
     doublings = np.log2(np.array(words) / words[-1])
     share = np.clip(np.array(f1) / 100, 0.01, 0.995)

@@ -1,10 +1,13 @@
+import numpy as np
 import pytest
+from scipy import stats
 from seqeval.metrics import f1_score
 
 import tagger
 from annotator.evaluation.curve import curve_of
 from annotator.labelling.answers import save_answer
 from annotator.pool.documents import load_text
+from annotator.pool.models import Import
 from annotator.projects.creation import add_label
 from tests.annotator.helpers import (
     LABEL_OF,
@@ -67,6 +70,59 @@ def test_a_corrected_sample_answer_changes_the_score(pooled, owner):
     assert after.f1 < before.f1
 
 
+def test_a_correction_reaches_points_whose_model_is_gone(pooled, owner):
+    for _ in range(8):
+        label(pooled, owner, 6)
+    upload(pooled, conll(sentences(100, first=200)))  # the sample gains sentences, not yet labelled
+    before = curve_of(pooled)
+    assert pooled.versions.filter(milestone=True, file="").exists()
+    for sentence in stored(pooled, split="sample", annotation__author=owner)[:5]:
+        save_answer(sentence, owner, [])
+    work()
+    for old, new in zip(before, curve_of(pooled), strict=True):
+        assert new.comparable
+        assert new.measured_on.entities < old.measured_on.entities
+        assert new.band != old.band
+
+
+def test_every_point_follows_a_test_set_that_shrinks(tested, owner):
+    upload(tested, conll(sentences(20, first=2000)), "test", "more.conll")
+    for _ in range(8):
+        label(tested, owner, 6)
+    assert tested.versions.filter(milestone=True, file="").exists()
+    more = Import.objects.get(name="more.conll")
+    signed_in(owner).post(f"/projects/{tested.pk}/imports/{more.pk}/undo/")
+    work()
+    assert {(p.measured_on.sentences, p.comparable) for p in curve_of(tested)} == {(30, True)}
+
+
+@pytest.mark.parametrize(("per_document", "unit"), [(5, "documents"), (100, "sentences")])
+def test_the_band_is_scipys_over_documents_if_there_are_enough(project, per_document, unit):
+    rows = sorted(sentences(100, first=1000), key=lambda words: words[0] == "In")
+    test = conll(rows, per_document)
+    # The model is right, and the test set calls its last places people: errors in a few documents.
+    cut = len(test) * 4 // 5
+    upload(project, test[:cut] + test[cut:].replace("B-LOC", "B-PER"), "test")
+    upload(project, conll(sentences(200)), "train")
+    (point,) = curve_of(project)
+    people = project.labels.get(name="PER").pk
+    units = {}
+    for sentence in stored(project, split="test"):
+        gold = {tuple(span) for span in sentence.annotation.spans if span[2] == people}
+        key = sentence.document_id if unit == "documents" else sentence.pk
+        units[key] = units.get(key, 0) + np.array([len(gold & {*true_spans(sentence)}), len(gold)])
+    theirs = stats.bootstrap(
+        np.array(list(units.values())).T,
+        lambda found, wanted, axis: 100 * found.sum(axis) / wanted.sum(axis),
+        paired=True,
+        method="percentile",
+        rng=np.random.default_rng(0),
+    ).confidence_interval
+    ours = point.labels["PER"].band.recall
+    assert point.measured_on.resampled == unit
+    assert [ours.low, ours.high] == pytest.approx(list(theirs), abs=1.5)
+
+
 def test_a_later_test_set_rescores_kept_versions_and_marks_the_rest(pooled, owner):
     for _ in range(8):
         label(pooled, owner, 6)
@@ -112,7 +168,7 @@ def test_pages_say_what_a_score_was_measured_on(project, owner, teammate):
 
 
 def test_the_overview_is_sent_again_only_when_it_has_changed(tested, owner):
-    client, url = signed_in(owner), f"/projects/{tested.pk}/curve/"
+    client, url = signed_in(owner), f"/projects/{tested.pk}/progress/"
     shown = {"shown": client.get(url).context["state"]}
     assert client.get(url, shown).status_code == 204
     label(tested, owner, 1)
