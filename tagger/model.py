@@ -11,6 +11,7 @@ from tagger.archive import DamagedArchiveError, Source, expect, read_archive, wr
 from tagger.arrays import Array
 from tagger.corpus import Document, TokenSpan
 from tagger.errors import InputError
+from tagger.features.bundles import Features
 from tagger.features.lexicon import Lexicon
 from tagger.features.tokens import Tokens
 from tagger.files import writing
@@ -64,7 +65,7 @@ class Tagger:
 
     def annotate(self, documents: Iterable[Document]) -> Iterator[Document]:
         """Copies of the documents, with the model's spans in place of any they had."""
-        for group in _grouped(documents):
+        for group in grouped(documents):
             found = iter(self._predict_group(group))
             for document in group:
                 sentences = [replace(s, spans=next(found), unknown=()) for s in document.sentences]
@@ -72,14 +73,17 @@ class Tagger:
 
     def predict(self, documents: Iterable[Document]) -> list[list[TokenSpan]]:
         """The spans of every sentence, in order."""
-        return [spans for group in _grouped(documents) for spans in self._predict_group(group)]
+        return [spans for group in grouped(documents) for spans in self._predict_group(group)]
 
     def _predict_group(self, documents: list[Document]) -> list[list[TokenSpan]]:
-        tokens = Tokens(documents, self.options.columns)
-        if not len(tokens):
+        if not any(document.sentences for document in documents):
             return []
-        decoding = self.weights.decode(extract(self.feature_set, tokens, self.lexicon))
-        return self.weights.tags.decode(decoding.tags, tokens.starts)
+        features = self.features_of(documents)
+        decoding = self.weights.decode(features)
+        return self.weights.tags.decode(decoding.tags, features.sentence_starts)
+
+    def features_of(self, documents: Iterable[Document]) -> Features:
+        return extract(self.feature_set, Tokens(documents, self.options.columns), self.lexicon)
 
     def save(self, target: str | os.PathLike[str] | IO[bytes]) -> None:
         tables, arrays = self.lexicon.to_stored()
@@ -89,6 +93,7 @@ class Tagger:
             "labels": self.labels,
             "scheme": self.weights.tags.scheme,
             "consistency": self.weights.consistency,
+            "typical_margin": self.weights.typical_margin,
             "features": self.feature_set,
             "options": asdict(self.options),
             "lexicon": tables,
@@ -124,7 +129,9 @@ def _assemble(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Tagger:
     keys = expect(arrays, "keys", np.uint64, None)
     rows = expect(arrays, "rows", np.float32, len(keys), len(tags))
     transitions = expect(arrays, "transitions", np.float32, len(tags) + 1, len(tags) + 1)
-    consistency = float(header["consistency"])
+    consistency, typical_margin = float(header["consistency"]), float(header["typical_margin"])
+    if not typical_margin > 0:
+        raise DamagedArchiveError("its typical margin is not positive")
     if not all(isinstance(label, str) for label in tags.labels):
         raise DamagedArchiveError("some labels are not text")
     if not all(np.isfinite(part).all() for part in (rows, transitions, consistency)):
@@ -132,10 +139,11 @@ def _assemble(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Tagger:
     options = ModelOptions(**{**header["options"], "columns": tuple(header["options"]["columns"])})
     lexicon = Lexicon.from_stored(header["lexicon"], arrays)
     weights = Weights(tags, keys, rows, transitions, consistency)
+    weights.typical_margin = typical_margin
     return Tagger(weights, header["features"], lexicon, options)
 
 
-def _grouped(documents: Iterable[Document]) -> Iterator[list[Document]]:
+def grouped(documents: Iterable[Document]) -> Iterator[list[Document]]:
     group: list[Document] = []
     words = 0
     for document in documents:

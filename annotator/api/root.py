@@ -10,6 +10,7 @@ from ninja.errors import AuthenticationError, ValidationError
 from ninja.security import HttpBearer
 
 from annotator.api.forecast import router as forecast_router
+from annotator.api import tagging
 from annotator.api.routes import router
 from annotator.projects.accounts import user_with_token
 from annotator.projects.models import User
@@ -31,6 +32,7 @@ api = NinjaAPI(
     docs=Swagger(settings={"validatorUrl": None}),  # or the page would call swagger.io
 )
 api.add_router("", router)
+api.add_router("", tagging.router)
 api.add_router("", forecast_router)
 
 

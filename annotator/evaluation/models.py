@@ -4,7 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from annotator.evaluation.experiments import models as experiments  # noqa: F401 (for Django)
-from annotator.pool.models import Sentence, Split
+from annotator.pool.models import Sentence, Split, storage_name
 from annotator.projects.models import Project
 from annotator.training.models import ModelVersion
 
@@ -47,3 +47,20 @@ class Suspect(models.Model):
 
     def __str__(self) -> str:
         return f"suspect sentence {self.pk}"
+
+
+class Tagging(models.Model):
+    """A file of the model's output. It has no result until its job is done."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="+")
+    job = models.OneToOneField("jobs.Job", models.SET_NULL, null=True, related_name="+")
+    name = models.CharField(max_length=255)
+    upload = models.FileField(upload_to=storage_name, blank=True)  # until it is tagged
+    result = models.FileField(upload_to=storage_name, blank=True)
+    version = models.PositiveIntegerField(default=0)  # the model's number
+    words = models.PositiveBigIntegerField(default=0)
+    entities = models.PositiveBigIntegerField(default=0)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.name

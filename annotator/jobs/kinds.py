@@ -42,6 +42,13 @@ KINDS = {
         EXPERIMENTS,
         "experiment-run",
     ),
+    "tag": Kind(
+        "Tag",
+        "annotator.evaluation.playground.tagging.tag",
+        BULK,
+        "tag",
+        clean_up="annotator.evaluation.playground.tagging.discard",
+    ),
     "import": Kind(
         "Import",
         "annotator.pool.importing.run_import",

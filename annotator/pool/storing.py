@@ -62,6 +62,9 @@ class Writer:
             near = document.text[max(found.start() - 20, 0) : found.end()]
             cause = f"document {source.document_count} holds a character that is not text: {near!r}"
             raise InputError(cause, source.name)
+        origin = document.meta.get("forenoon_origin")
+        if isinstance(origin, dict) and origin.get("model_labelled") is True:
+            source.model_labelled |= source.role != Import.Role.POOL
         stored = Document(source=source, text=document.text, meta=json.dumps(document.meta))
         draws = self._rng.integers(2**31, size=len(document.sentences)).tolist()
         for position, sentence in enumerate(document.sentences):

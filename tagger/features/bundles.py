@@ -23,6 +23,8 @@ class Slot(NamedTuple):
     starts: Indices
     keys: Keys
     values: Floats
+    templates: tuple[str, ...]
+    template_of: Indices  # uint16, for each entry; only explanations read it
 
 
 class Features(NamedTuple):
@@ -35,9 +37,11 @@ class Features(NamedTuple):
     starts: Indices  # int64[bundles + 1]
     keys: Keys
     values: Floats
+    templates: tuple[tuple[str, ...], ...] = ()  # of each slot
+    template_of: Indices = np.zeros(0, np.uint16)
 
     def take(self, sentences: Indices) -> "Features":
-        """The given sentences, with only the bundles that they use."""
+        """The given sentences, with only the bundles that they use, and no templates."""
         tokens, sentence_starts = take_runs(self.sentence_starts, sentences)
         used = _keep_used(self.bundle_of[tokens], self.starts, self.keys, self.values)
         return Features(self.slots, sentence_starts, self.group_of[tokens], *used)
@@ -59,6 +63,8 @@ def join_slots(
         np.concatenate([*starts, first_entries[-1:]]),
         np.concatenate([slot.keys for slot in slots]),
         np.concatenate([slot.values for slot in slots]),
+        tuple(slot.templates for slot in slots),
+        np.concatenate([slot.template_of for slot in slots]),
     )
 
 
@@ -75,7 +81,9 @@ def slot_of_columns(name: str, bundle_of: Indices, columns: Sequence[Column]) ->
     table = np.array([column.keys for column in columns])
     salts = np.array([key_of_name(f"{name}: {column.name}") for column in columns])
     values = np.array([column.value for column in columns], np.float32)
-    return Slot(name, bundle_of, *_pack(table, salts, values))
+    starts, keys, column_of = _pack(table, salts)
+    names = tuple(column.name for column in columns)
+    return Slot(name, bundle_of, starts, keys, values[column_of], names, column_of)
 
 
 def slot_of_tokens(name: str, keys: Keys) -> Slot:
@@ -85,17 +93,17 @@ def slot_of_tokens(name: str, keys: Keys) -> Slot:
 
 
 @kernel
-def _pack(table: Keys, salts: Keys, column_values: Floats) -> tuple[Indices, Keys, Floats]:
+def _pack(table: Keys, salts: Keys) -> tuple[Indices, Keys, Indices]:
     starts = np.zeros(table.shape[1] + 1, np.int64)
-    keys, values = np.empty(table.size, np.uint64), np.empty(table.size, np.float32)
+    keys, column_of = np.empty(table.size, np.uint64), np.empty(table.size, np.uint16)
     count = 0
     for bundle in range(table.shape[1]):
         for column in range(len(table)):
             keys[count] = mix(salts[column], table[column, bundle])
-            values[count] = column_values[column]
+            column_of[count] = column
             count += table[column, bundle] != ABSENT
         starts[bundle + 1] = count
-    return starts, keys[:count], values[:count]
+    return starts, keys[:count], column_of[:count]
 
 
 @kernel

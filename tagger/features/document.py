@@ -69,6 +69,8 @@ class Repeats:
             starts_of(np.bincount(owners + 1, minlength=self._group_count + 1)),
             words.keys[entries],
             words.values[entries] * np.sqrt(share).astype(np.float32),
+            words.templates,
+            words.template_of[entries],
         )
 
 

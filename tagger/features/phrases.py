@@ -79,6 +79,8 @@ def phrase_slots(name: str, table: PhraseTable, tokens: Tokens, case: Indices) -
             starts,
             keys ^ key_of_name(f"{name} {offset:+}"),
             np.full(len(keys), value, np.float32),
+            ("",),
+            np.zeros(len(keys), np.uint16),
         )
         for offset, value in _VALUE_AT.items()
     ]

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from tagger.corpus import Document, Sentence
@@ -110,8 +110,17 @@ def _check_strings(value: Any) -> None:
 
 def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
     for document in documents:
-        line = json.dumps(_row(document), ensure_ascii=False)
-        yield _LINE_SEPARATORS.sub(lambda match: f"\\u{ord(match[0]):04x}", line) + "\n"
+        yield line_of(document)
+
+
+def line_of(document: Document, confidences: Sequence[float] | None = None) -> str:
+    """`confidences` are those of a model, for the document's spans in order."""
+    row = _row(document)
+    if confidences is not None:
+        for span, confidence in zip(row["spans"], confidences, strict=True):
+            span["confidence"] = confidence
+    line = json.dumps(row, ensure_ascii=False)
+    return _LINE_SEPARATORS.sub(lambda match: f"\\u{ord(match[0]):04x}", line) + "\n"
 
 
 def _row(document: Document) -> dict[str, Any]:

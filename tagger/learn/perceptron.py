@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagger.arrays import Array, Floats, Indices
+from tagger.arrays import Array, Floats, Indices, take_runs
 from tagger.compiled import kernel
 from tagger.features.bundles import Features
 from tagger.features.hashing import number_keys
@@ -95,7 +95,18 @@ def train(
     updated = np.flatnonzero(np.any([run.row_of for run in runs], axis=0))
     rows = np.mean([run.average[run.row_of[updated], : len(tags)] for run in runs], axis=0)
     transitions = np.mean([run.average_moves for run in runs], axis=0)
-    return Weights(tags, keys[updated], rows, transitions, recipe.consistency)
+    weights = Weights(tags, keys[updated], rows, transitions, recipe.consistency)
+    weights.typical_margin = _typical_margin(weights, features, gold)
+    return weights
+
+
+def _typical_margin(weights: Weights, features: Features, gold: Gold) -> float:
+    named = weights.tags.label[gold.tags] != OUTSIDE
+    sentences = np.flatnonzero(np.add.reduceat(named, features.sentence_starts[:-1], dtype=int))
+    sample = sentences[:: len(sentences) // 200 + 1]
+    margins = weights.decode(features.take(sample), margins=True).margins
+    margins = margins[named[take_runs(features.sentence_starts, sample)[0]]]
+    return max(float(np.median(margins)), 1e-3) if len(margins) else 1.0
 
 
 def _pose(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagger.arrays import Floats, Indices, Keys
+from tagger.arrays import Floats, Indices, Keys, take_runs
 from tagger.compiled import kernel
 from tagger.features.bundles import Features
 from tagger.features.hashing import build_index, find
@@ -34,17 +34,28 @@ class Decoding(NamedTuple):
     margins: Floats
 
 
+class Weighing(NamedTuple):
+    """The parts of the margin of a token's tag over its rival. Negative ones favour the rival."""
+
+    tag: int
+    rival: int
+    features: list[tuple[int, int, float]]  # slot, entry, part
+    votes: float
+    neighbours: float  # the rest of the two paths: their moves, and other words' tags
+
+
 class Weights:
     """keys [F]; rows [F, T], each feature's weight for each tag; transitions [T + 1, T + 1].
 
-    `consistency` is the weight of the votes of a word's repeats in its document.
+    `consistency` is the weight of the votes of a word's repeats in its document. `typical_margin`
+    is that of a word of a name in the training data, and the scale of confidences.
     """
 
     def __init__(
         self, tags: TagSet, keys: Keys, rows: Floats, transitions: Floats, consistency: float = 0
     ) -> None:
         self.tags, self.keys, self.transitions = tags, keys, transitions
-        self.consistency = consistency
+        self.consistency, self.typical_margin = consistency, 1.0
         self._padded = np.zeros((len(keys), padded(len(tags))), np.float32)
         self.rows = self._padded[:, : len(tags)]
         self.rows[:] = rows
@@ -57,6 +68,36 @@ class Weights:
         self, features: Features, *, margins: bool = False, focus: Collection[str] = ()
     ) -> Decoding:
         """With `focus`, a margin is that between having one of those labels and not."""
+        return self._decode(features, margins, focus)[0]
+
+    def weigh(self, features: Features, token: int) -> Weighing:
+        """Why a token gets its tag, and not the best tag of another label."""
+        decoding, scores = self._decode(features, False, ())
+        sentence = np.searchsorted(features.sentence_starts, token, side="right") - 1
+        first, end = features.sentence_starts[sentence : sentence + 2]
+        ahead, behind = np.empty_like(scores[first:end]), np.empty_like(scores[first:end])
+        run_forward(scores[first:end], end - first, self._moves, ahead)
+        run_backward(scores[first:end], end - first, self._reverse, behind)
+        through, tag = (ahead + behind)[token - first, : len(self.tags)], decoding.tags[token]
+        rival = np.where(self.tags.label != self.tags.label[tag], through, -np.inf).argmax()
+
+        entries, starts = take_runs(features.starts, features.bundle_of[token].astype(np.int64))
+        rows = find(self._index, self.keys, features.keys[entries])
+        pulls = np.append(self.rows[:, tag] - self.rows[:, rival], 0)[rows]
+        pulls *= features.values[entries]
+        slots = np.repeat(np.arange(len(features.slots)), np.diff(starts))
+        own, margin = scores[token, tag] - scores[token, rival], through[tag] - through[rival]
+        return Weighing(
+            int(tag),
+            int(rival),
+            list(zip(slots.tolist(), entries.tolist(), pulls.tolist(), strict=True)),
+            float(own - pulls.sum()),
+            float(margin - own),
+        )
+
+    def _decode(
+        self, features: Features, margins: bool, focus: Collection[str]
+    ) -> tuple[Decoding, Floats]:
         sides = self.tags.of_labels(focus).astype(np.int64) if focus else np.arange(len(self.tags))
         sums, row_of = self._sum_bundles(features)
         starts, count = features.sentence_starts, len(features.bundle_of)
@@ -78,7 +119,7 @@ class Weights:
             bonuses, vote_of = votes(self.tags, result.tags, features.group_of)
             bonuses *= self.consistency
             map_on_cores(second_pass, pieces)
-        return result
+        return result, scores
 
     def _sum_bundles(self, features: Features) -> tuple[Floats, Indices]:
         """Each bundle's score for each tag is sums[row_of[bundle]]. Row 0 is all zeros."""

@@ -1,0 +1,1 @@
+"""Using the live model: on pasted text, on an upload, and on the rest of the pool."""
