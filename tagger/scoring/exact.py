@@ -1,7 +1,7 @@
 """Precision, recall and F1 over whole entities, as conlleval gives them."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,6 +16,8 @@ class Score:
     predicted: int
     gold: int
     labels: dict[str, "Score"] = field(default_factory=dict)
+    # The gold side's count of `correct`, where a name may earn credit under another label.
+    recalled: int | None = None
 
     @property
     def precision(self) -> float:
@@ -23,19 +25,27 @@ class Score:
 
     @property
     def recall(self) -> float:
-        return _percent(self.correct, self.gold)
+        return _percent(self._recalled, self.gold)
 
     @property
     def f1(self) -> float:
-        return _percent(2 * self.correct, self.predicted + self.gold)
+        whole = self.correct * self.gold + self._recalled * self.predicted
+        return _percent(2 * self.correct * self._recalled, whole)
+
+    @property
+    def _recalled(self) -> int:
+        return self.correct if self.recalled is None else self.recalled
 
     def as_dict(self) -> dict[str, Any]:
         labels = {label: score._figures() for label, score in self.labels.items()}
         return {**self._figures(), "labels": labels}
 
     def _figures(self) -> dict[str, float]:
-        names = ("precision", "recall", "f1", "correct", "predicted", "gold")
-        return {name: getattr(self, name) for name in names}
+        names = ("precision", "recall", "f1", "correct", "predicted", "gold", "recalled")
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+
+Scorer = Callable[[Iterable[Sequence[TokenSpan]], Iterable[Sequence[TokenSpan]]], Score]
 
 
 def score(gold: Iterable[Sequence[TokenSpan]], predicted: Iterable[Sequence[TokenSpan]]) -> Score:
