@@ -8,7 +8,7 @@ from annotator.projects.models import Project
 
 
 class ModelVersion(models.Model):
-    """The highest number is the current one, which ranks. The pinned one, if any, is handed out."""
+    """The highest number is the current one, which ranks. A pinned one is handed out instead."""
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="versions")
     number = models.PositiveIntegerField()

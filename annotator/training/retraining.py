@@ -2,6 +2,8 @@
 
 import hashlib
 import time
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +13,12 @@ from annotator.jobs.running import Run
 from annotator.labelling.leases import lock_project
 from annotator.labelling.models import Lease, QueueEntry, Reason, Request, Skip
 from annotator.labelling.revisions import Reader
-from annotator.pool.models import Annotation
+from annotator.pool.models import Annotation, Resource
 from annotator.projects.models import Project
 from annotator.training import versions
 from annotator.training.lessons import Lesson, open_lesson
 from annotator.training.models import ModelVersion
+from tagger.corpus import sentences_of
 from tagger.model import Tagger
 
 FIRST_MODEL_AFTER = 5  # sentences; a model of fewer suggests mostly nonsense
@@ -31,6 +34,7 @@ def retrain(run: Run) -> None:
             QueueEntry.objects.filter(project_id=run.job.project_id).delete()
         return
     project, labelled, workspace = lesson.project, lesson.labelled, lesson.workspace
+    uploads = _uploads_in_use(project)
     asked = run.job.requested_by_id is not None
     enough = asked or len(labelled) >= min(FIRST_MODEL_AFTER, len(workspace.numbers))
     tagger = None
@@ -52,14 +56,15 @@ def retrain(run: Run) -> None:
         sentences=len(labelled),
         entities=lesson.entities,
         labels=lesson.ids,
-        settings={"preset": project.preset, "strategy": project.strategy, "seed": project.seed},
+        settings=_settings(project, tagger, uploads),
         seconds=time.monotonic() - started,
     )
     inputs = (project.revision, tagger.options, version.labels)
     answers = [(s.sentence_id, s.spans, sorted(s.unknown), s.cuts) for s in labelled]
     version.digest = hashlib.sha256(repr((inputs, answers)).encode()).hexdigest()
     superseded = Job.objects.filter(lane=run.job.lane, state=Job.State.QUEUED).exists()
-    scoring = versions.publish(run, version, tagger, may_skip=superseded and not asked)
+    may_skip = superseded and not asked
+    scoring = versions.publish(run, version, tagger, _names_taught(lesson), may_skip)
     if asked and scoring:  # whoever asked for this job expects its point on the curve
         run.wait_for(scoring, "Scoring", SCORING_SECONDS)
 
@@ -68,6 +73,37 @@ def resume_latest_project() -> None:
     """Build the features of the project last worked on before anybody waits for them."""
     if latest := ModelVersion.objects.order_by("id").last():
         request_job("retrain", latest.project_id)
+
+
+def _uploads_in_use(project: Project) -> list[Resource] | None:
+    """None if they may have changed since the features were built; another retrain then follows."""
+    uploads = list(project.resources.filter(ready=True).order_by("id"))
+    if not Project.objects.filter(pk=project.pk, revision=project.revision).exists():
+        return None
+    outdated = [each for each in uploads if each.kind == Resource.Kind.WORDNET][:-1]
+    return [each for each in uploads if each not in outdated]
+
+
+def _settings(project: Project, tagger: Tagger, uploads: list[Resource] | None) -> dict[str, Any]:
+    """As they are stored. Each resource is its kind and, for an upload, its name."""
+    lexicon, kinds = tagger.lexicon, Resource.Kind
+    unused = () if lexicon.phrases else (kinds.WORD_LISTS, kinds.WORDNET)
+    origins = {name.split()[0] for name in lexicon.clusters}
+    resources = [[origin, ""] for origin in ("pool", "ready") if origin in origins]
+    resources += [[each.kind, each.name] for each in uploads or () if each.kind not in unused]
+    return {
+        "preset": project.preset,
+        "strategy": project.strategy,
+        "seed": project.seed,
+        "language": project.language,
+        "resources": None if uploads is None else resources,
+    }
+
+
+def _names_taught(lesson: Lesson) -> Iterator[list[str]]:
+    sentences = list(sentences_of(lesson.workspace.documents))
+    for number, spans in lesson.answers.items():
+        yield from (sentences[number].words[start:end] for start, end, _ in spans)
 
 
 def _replace_queue(project: Project, entries: list[QueueEntry]) -> None:
