@@ -34,6 +34,7 @@ in_project: list[URLPattern | URLResolver] = [
     path("", include("annotator.training.labels.urls")),
     path("", include("annotator.evaluation.team.urls")),
     path("", include("annotator.evaluation.mistakes.urls")),
+    path("", include("annotator.evaluation.versions.urls")),
     path("", include("annotator.evaluation.playground.urls")),
 ]
 
