@@ -114,7 +114,7 @@ def measure(run: Run) -> None:
         with run.publishing("There is no model to score yet"):
             return
     held_out = HeldOut(project)
-    wanted = Q(milestone=True) | Q(pk=newest.pk) | Q(measurement__isnull=False)
+    wanted = Q(milestone=True) | Q(pinned=True) | Q(pk=newest.pk) | Q(measurement__isnull=False)
     tagged = Q(measurement__predicted_on=held_out.sentence_digest) | Q(file="")
     due = project.versions.filter(wanted, number__lte=newest.number)
     due = due.exclude(tagged, measurement__scored_on=held_out.gold_digest)
