@@ -1,20 +1,25 @@
 """Experiments: simulations of several setups on one corpus, and reading their curves."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
+from itertools import count, groupby, product
 from typing import Any
 
+from tagger.active.hmm_learner import HmmLearner
 from tagger.active.learner import Learner
 from tagger.active.setups import HMM, MODELS, Setup, combinations
-from tagger.active.simulation import Simulation
+from tagger.active.simulation import Point, Simulation, mean_curve
 from tagger.corpus import Document
-from tagger.errors import InputError
 from tagger.features.lexicon import Resources, build_lexicon, cluster_pool
 from tagger.lexicon.clusters import Clusters
 from tagger.options import ModelOptions
-from tagger.progress import Progress, silent
+from tagger.progress import Progress, part_of, silent
+from tagger.scoring.exact import Scorer, score
 
-__all__ = ["MODELS", "Setup", "combinations", "prepare", "words_needed"]
+__all__ = ["MODELS", "Setup", "combinations", "curves_of", "prepare", "run_setups", "words_needed"]
+
+# For each setup, each seed's points.
+Runs = dict[Setup, list[list[Point]]]
 
 
 def prepare(
@@ -25,6 +30,7 @@ def prepare(
     resources: Resources,
     *,
     pool_clusters: Sequence[Clusters] | None = None,
+    scorer: Scorer = score,
     progress: Progress = silent,
 ) -> Simulation:
     """A simulation to `run` with `setup.strategy`. It serves any other strategy as well.
@@ -32,12 +38,10 @@ def prepare(
     The setup's model replaces the preset in `options`. Without clusters there are none of any kind.
     With them, `miller` takes those of `resources`, or the pool's if there are none.
     """
-    if setup.model == HMM:
-        raise InputError("this version has no HMM")
-    if setup.model != "default":
-        options = replace(options, preset="miller", columns=())
+    if setup.model == "default":
+        options = replace(options, preset="default")
     else:
-        options = replace(options, preset=setup.model)
+        options = replace(options, preset="miller", columns=())
     if not setup.clusters:
         resources, pool_clusters = replace(resources, clusters=()), ()
     elif setup.model == "miller" and not resources.clusters:
@@ -49,7 +53,44 @@ def prepare(
     if not setup.clusters:
         lexicon = replace(lexicon, clusters={})
     progress("Building features", 0)
-    return Simulation(Learner(pool, lexicon, options), pool, test)
+    learner = Learner(pool, lexicon, options)
+    return Simulation(HmmLearner(learner) if setup.model == HMM else learner, pool, test, scorer)
+
+
+def run_setups(
+    setups: Sequence[Setup],
+    pool: Sequence[Document],
+    test: Sequence[Document],
+    options: ModelOptions,
+    resources: Resources,
+    *,
+    budgets: Sequence[int],
+    seeds: int,
+    corrections: bool,
+    scorer: Scorer = score,
+    progress: Progress = silent,
+) -> Runs:
+    """Each setup once for each seed, counting up from that of `options`."""
+    pool_clusters = None
+    if any(s.clusters and (s.model == "default" or not resources.clusters) for s in setups):
+        pool_clusters = cluster_pool(pool, options, progress)
+    runs: Runs = {setup: [] for setup in setups}
+    steps = count()
+    for _, group in groupby(runs, lambda setup: (setup.model, setup.clusters)):
+        alike = list(group)
+        simulation = prepare(
+            alike[0], pool, test, options, resources, pool_clusters=pool_clusters, scorer=scorer
+        )
+        for setup, seed in product(alike, range(options.seed, options.seed + seeds)):
+            own = part_of(progress, next(steps), len(runs) * seeds, f"{setup.name}, seed {seed}")
+            points = simulation.run(setup.strategy, budgets, seed, own, corrections=corrections)
+            runs[setup].append(points)
+    return runs
+
+
+def curves_of(runs: Runs) -> list[dict[str, Any]]:
+    """Each setup with its `mean_curve`, as the commands print them."""
+    return [{"name": s.name, **asdict(s), "points": mean_curve(own)} for s, own in runs.items()]
 
 
 def words_needed(points: Sequence[Mapping[str, Any]], f1: float) -> float | None:

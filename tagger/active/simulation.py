@@ -1,20 +1,20 @@
 """The labelling loop, with a labelled corpus in the annotator's place."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from statistics import fmean, stdev
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from tagger.active.learner import Learner
+from tagger.active.learner import Suggestion
 from tagger.active.schedule import batch_words
 from tagger.corpus import Document, TokenSpan, labels_of, sentences_of
 from tagger.errors import InputError
-from tagger.model import Tagger
+from tagger.features.tokens import Tokens
 from tagger.progress import Progress, silent
 from tagger.scoring.corrections import count_corrections
 from tagger.scoring.documents import score_documents
-from tagger.scoring.exact import Score
+from tagger.scoring.exact import Score, Scorer, score
 
 
 class Point(NamedTuple):
@@ -27,13 +27,49 @@ class Point(NamedTuple):
     score: Score
 
 
+class AnyTagger(Protocol):
+    def annotate(self, documents: Iterable[Document]) -> Iterator[Document]: ...
+
+
+class AnyLearner(Protocol):
+    """What a simulation asks of a Learner. A `tagger` is None or one that its `train` gave."""
+
+    tokens: Tokens
+
+    def with_seed(self, seed: int) -> "AnyLearner": ...
+
+    def train(
+        self,
+        answers: Mapping[int, Sequence[TokenSpan]],
+        labels: Sequence[str],
+        *,
+        unknown: Mapping[int, Collection[str]] | None = None,
+    ) -> AnyTagger: ...
+
+    def rank(
+        self,
+        tagger: Any,
+        answered: Collection[int],
+        unavailable: Collection[int],
+        strategy: str,
+        rng: np.random.Generator,
+    ) -> Iterator[int]: ...
+
+    def suggest(self, tagger: Any, sentences: Sequence[int]) -> list[Suggestion]: ...
+
+
 class Simulation:
     """`learner` holds the sentences of `pool`. Those that are not labelled are never chosen."""
 
     def __init__(
-        self, learner: Learner, pool: Sequence[Document], test: Sequence[Document]
+        self,
+        learner: AnyLearner,
+        pool: Sequence[Document],
+        test: Sequence[Document],
+        scorer: Scorer = score,
     ) -> None:
         self._learner, self._test, self._labels = learner, test, labels_of(pool)
+        self._scorer = scorer
         self._answers = answers_in(pool)
         self._lengths = learner.tokens.lengths.tolist()
         self._pool_words = sum(self._lengths[sentence] for sentence in self._answers)
@@ -81,7 +117,7 @@ class Simulation:
         return points
 
     def _serve(
-        self, learner: Learner, strategy: str, rng: np.random.Generator, retrain: bool
+        self, learner: AnyLearner, strategy: str, rng: np.random.Generator, retrain: bool
     ) -> Iterator[tuple[int, list[TokenSpan]]]:
         """Sentences in the order in which an annotator meets them, each with its suggestion."""
         answered: list[int] = []
@@ -101,17 +137,17 @@ class Simulation:
             if retrain and any(self._answers[sentence] for sentence in answered):
                 tagger = self._train(learner, answered)
 
-    def _train(self, learner: Learner, sentences: Sequence[int]) -> Tagger:
+    def _train(self, learner: AnyLearner, sentences: Sequence[int]) -> AnyTagger:
         answers = {sentence: self._answers[sentence] for sentence in sentences}
         return learner.train(answers, self._labels, unknown=self._unknown)
 
     def _measure(
-        self, learner: Learner, answered: Sequence[int], words: int, corrections: int | None
+        self, learner: AnyLearner, answered: Sequence[int], words: int, corrections: int | None
     ) -> Point:
         result = Score(0, 0, len([span for d in self._test for span in d.spans or ()]))
         if answered:
             tagged = self._train(learner, answered).annotate(self._test)
-            result = score_documents(self._test, tagged)
+            result = score_documents(self._test, tagged, self._scorer)
         entities = sum(len(self._answers[sentence]) for sentence in answered)
         return Point(words, len(answered), entities, corrections, result)
 

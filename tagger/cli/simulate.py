@@ -3,15 +3,16 @@
 import json
 import sys
 from collections.abc import Sequence
-from itertools import product
 from typing import Any
 
 import click
 
-from tagger.cli import arguments
-from tagger.cli.terminal import print_table, progress_bar
+from tagger.active.chart_file.page import Table, chart_page
+from tagger.active.setups import MODELS, Setup, combinations
+from tagger.cli import arguments, experimenting
+from tagger.cli.terminal import print_table, progress_bar, warn
+from tagger.files import replacing
 from tagger.options import DEFAULT_STRATEGY, STRATEGY_NAMES
-from tagger.progress import part_of
 
 
 def _parse_budgets(context: click.Context, parameter: click.Parameter, text: str) -> list[int]:
@@ -22,9 +23,15 @@ def _parse_budgets(context: click.Context, parameter: click.Parameter, text: str
     return [sys.maxsize if part == "all" else int(part) for part in parts]
 
 
+def _check_target(context: click.Context, parameter: click.Parameter, f1: float | None) -> Any:
+    if f1 is not None and not 0 < f1 <= 100:  # click's own range lets NaN through
+        raise click.BadParameter(f"{f1:g} is not an F1 above 0 and up to 100")
+    return f1
+
+
 @click.command()
-@click.argument("pool", type=arguments.INPUT)
-@click.option("--test", required=True, type=arguments.INPUT, help="Labelled text to score on.")
+@experimenting.pool_argument
+@experimenting.test_option
 @click.option(
     "--strategy",
     "strategies",
@@ -35,6 +42,19 @@ def _parse_budgets(context: click.Context, parameter: click.Parameter, text: str
     help="Repeatable.",
 )
 @click.option(
+    "--model",
+    "models",
+    multiple=True,
+    type=click.Choice(MODELS),
+    help="A preset or the HMM, in place of --preset. Repeatable.",
+)
+@click.option(
+    "--use-clusters",
+    multiple=True,
+    type=click.Choice(["yes", "no"]),
+    help="'no' leaves out clusters of every kind. Give both to compare.",
+)
+@click.option(
     "--words",
     "budgets",
     required=True,
@@ -42,8 +62,20 @@ def _parse_budgets(context: click.Context, parameter: click.Parameter, text: str
     metavar="N,N,...",
     help="Score at these numbers of labelled words; 'all' is the whole pool.",
 )
+@experimenting.seeds_option(1)
 @click.option(
-    "--seeds", type=click.IntRange(min=1), default=1, show_default=True, help="Runs to average."
+    "--target",
+    type=float,
+    callback=_check_target,
+    metavar="F1",
+    help="Say how many words each curve needs for this score.",
+)
+@click.option(
+    "--chart",
+    type=experimenting.PAGE,
+    callback=experimenting.check_page,
+    metavar="FILE.html",
+    help="Draw the curves in a self-contained page.",
 )
 @arguments.json_option
 @arguments.encoding_option
@@ -52,36 +84,81 @@ def simulate(
     pool: str,
     test: str,
     strategies: tuple[str, ...],
+    models: tuple[str, ...],
+    use_clusters: tuple[str, ...],
     budgets: list[int],
     seeds: int,
+    target: float | None,
+    chart: str | None,
     as_json: bool,
     encoding: str | None,
     model: arguments.ModelArguments,
 ) -> None:
     """Draw learning curves, with POOL's own labels standing in for an annotator."""
+    setups = _setups(models, use_clusters, strategies, model)
     with progress_bar() as progress:
-        from tagger.active.simulation import Point, Simulation, mean_curve
+        from tagger.active.experiments import curves_of, run_setups, words_needed
 
         progress("Reading", 0)
-        pool_documents, test_documents = (
-            list(arguments.read_documents([path], model.options.language, encoding))
-            for path in (pool, test)
+        runs = run_setups(
+            setups,
+            experimenting.read_corpus(pool, model.options.language, encoding),
+            experimenting.read_corpus(test, model.options.language, encoding),
+            model.options,
+            experimenting.read_resources(model),
+            budgets=budgets,
+            seeds=seeds,
+            corrections=True,
+            progress=progress,
         )
-        learner = model.prepare(pool_documents, progress)
-        simulation = Simulation(learner, pool_documents, test_documents)
-        runs: dict[str, list[list[Point]]] = {strategy: [] for strategy in strategies}
-        plan = list(product(runs, range(model.options.seed, model.options.seed + seeds)))
-        for number, (strategy, seed) in enumerate(plan):
-            own = part_of(progress, number, len(plan), f"{strategy}, seed {seed}")
-            runs[strategy].append(simulation.run(strategy, budgets, seed, own))
-    curves = [{"strategy": name, "points": mean_curve(own)} for name, own in runs.items()]
+    curves, needs = curves_of(runs), None
+    if target is not None:
+        for curve in curves:
+            curve["words_needed"] = words_needed(curve["points"], target)
+        needs = Table(["Setup", f"Words needed for F1 {target:g}"], list(map(_need, curves)))
     if as_json:
         click.echo(json.dumps({"seeds": seeds, "curves": curves}, indent=2))
     else:
-        _print_curves(curves)
+        _print_curves(curves, "name" if models or use_clusters else "strategy")
+        if needs:
+            click.echo()
+            print_table(*needs)
+    if chart:
+        note = experimenting.measured_on(pool, test, seeds)
+        with replacing(chart) as file:
+            file.write(chart_page("Learning curves", note, {"F1 against words": curves}, needs))
 
 
-def _print_curves(curves: Sequence[dict[str, Any]]) -> None:
+def _setups(
+    models: Sequence[str],
+    use_clusters: Sequence[str],
+    strategies: Sequence[str],
+    given: arguments.ModelArguments,
+) -> list[Setup]:
+    if models and given.options.preset != "default":
+        raise click.UsageError(f"give --model {given.options.preset}, not --preset, with --model")
+    setups = []
+    for name in dict.fromkeys(models or [given.options.preset]):
+        as_trained = name == "default" or bool(given.clusters)
+        clusters = [answer == "yes" for answer in use_clusters] or [as_trained]
+        setups += combinations([name], clusters, strategies)
+    if given.clusters and not any(setup.clusters for setup in setups):
+        warn("none of these setups uses clusters")
+    if all(setup.model != "default" for setup in setups) and (
+        given.gazetteers or given.wordnet or given.options.columns
+    ):
+        warn("only the default preset has features for word lists, WordNet and token columns")
+    return setups
+
+
+def _need(curve: dict[str, Any]) -> list[str]:
+    words, points = curve["words_needed"], curve["points"]
+    if words is None:
+        return [curve["name"], f"not reached by {points[-1]['words']:,}"]
+    return [curve["name"], f"{'at most ' if words == points[0]['words'] else ''}{words:,.0f}"]
+
+
+def _print_curves(curves: Sequence[dict[str, Any]], named_by: str) -> None:
     columns = {
         "words": ("Words", ",.0f"),
         "f1": ("F1", ".2f"),
@@ -92,9 +169,9 @@ def _print_curves(curves: Sequence[dict[str, Any]]) -> None:
         "corrections": ("Corrections", ",.0f"),
     }
     print_table(
-        ["Strategy", *(heading for heading, _ in columns.values())],
+        ["Setup" if named_by == "name" else "Strategy", *(title for title, _ in columns.values())],
         [
-            [curve["strategy"]]
+            [curve[named_by]]
             + ["" if point[key] is None else format(point[key], columns[key][1]) for key in columns]
             for curve in curves
             for point in curve["points"]

@@ -1,0 +1,1 @@
+"""Learning curves as one HTML file that needs no network."""
