@@ -8,7 +8,10 @@ from django.core.management import call_command
 from django.db import transaction
 from django.test import Client
 
-from annotator.api.routes import router
+from annotator.api import forecast, routes, tagging
+from annotator.evaluation.experiments.models import Experiment
+from annotator.evaluation.models import Tagging
+from annotator.evaluation.playground.tagging import start_tagging
 from annotator.labelling.desk import owner_key
 from annotator.labelling.models import Answer
 from annotator.pool.resources import start_resource
@@ -21,17 +24,27 @@ from tests.annotator.routes import PROJECT_ROUTES, ROUTES, filled
 NEEDS = {
     "anybody": "login setup join reset-password",
     "account": "home logout password tokens revoke-token new-project sample",
-    "annotator": """overview progress desk desk-sync desk-save desk-pace sentences sentence
+    "annotator": """overview progress curve curve-csv desk desk-sync desk-save desk-pace sentences sentence
         request-sentences withdraw-sentences revert-sentence propose-label""",
     "lead": """labels steer edit-label accept-label decline-label merge-label archive-label
         restore-label second-look second-look-sample withdraw-second-look review settle mistakes
         check-mistakes settle-mistake agreement people members invite revoke-invitation
         remove-member settings retrain model data upload undo-import export resources neighbours
-        word-lists remove-resource jobs cancel-job""",
-    "admin": "accounts switch-account switch-admin make-reset-link",
+        word-lists remove-resource jobs cancel-job versions version version-errors version-file
+        compare-versions pin-version unpin-version playground explain tagging tag-pool tagged""",
+    "admin": """accounts switch-account switch-admin make-reset-link experiments experiment
+        new-experiment new-project-experiment experiment-means experiment-runs cancel-experiment
+        delete-experiment""",
 }
 ROLES = list(NEEDS)
-API_FOR_MEMBERS = {"get_project", "next_sentences", "save_answer", "skip_sentence", "get_curve"}
+API_FOR_MEMBERS = {
+    "get_project",
+    "next_sentences",
+    "save_answer",
+    "skip_sentence",
+    "get_curve",
+    "get_forecast",
+}
 
 
 @pytest.fixture
@@ -40,13 +53,26 @@ def ids(tested, owner, teammate, admin):
     work()
     label(tested, teammate, 8)
     answer = Answer.objects.first()
+    job = start_tagging(tested, owner, None)
+    work()
+    experiment = Experiment.objects.create(
+        name="Trial",
+        setups=[],
+        budgets=[],
+        seeds=1,
+        preparation=tested.jobs.first(),
+        created_by=admin,
+    )
     return {
         "project_id": tested.pk,
         "label_id": tested.labels.first().pk,
         "import_id": tested.imports.first().pk,
         "resource_id": tested.resources.get().pk,
         "user_id": teammate.pk,
-        "job_id": tested.jobs.first().pk,
+        "job_id": job.pk,
+        "tagging_id": Tagging.objects.get().pk,
+        "number": tested.versions.latest("number").number,
+        "experiment_id": experiment.pk,
         "sentence_id": answer.sentence_id,
         "answer_id": answer.pk,
         "token": invite(tested, owner, "annotator").split("/")[-2],
@@ -98,13 +124,15 @@ def test_api_calls_follow_the_roles(ids, owner, teammate, outsider):
     callers = [Api(user) for user in (owner, teammate, outsider)]
     calls = [
         (operation.view_func.__name__, operation.methods[0], filled(route, ids))
-        for route, view in router.path_operations.items()
+        for module in (routes, tagging, forecast)
+        for route, view in module.router.path_operations.items()
         for operation in view.operations
         if "{" in route
     ]
-    assert len(calls) == 10
+    paths = Client().get("/api/v1/openapi.json").json()["paths"]
+    assert len(calls) == sum(len(methods) for path, methods in paths.items() if "{" in path)
     for name, method, path in calls:
-        body = {"spans": []} if name == "save_answer" else None
+        body = {"spans": [], "text": "Ada", "offset": 0} if method != "GET" else None
         lead, member, stranger = (
             api.upload(ids["project_id"], "Hi.")
             if name == "import_file"
@@ -137,7 +165,7 @@ def test_pages_keep_markup_as_text_and_forbid_inline_scripts(ids, tested, owner)
     for url in ["/", *(filled(route, ids) for route in PROJECT_ROUTES.values())]:
         response = signed_in(owner).get(url, {"word": markup, "text": markup, "example": markup})
         assert "script-src 'self';" in response["Content-Security-Policy"]
-        if not response.streaming:
+        if response["Content-Type"].startswith("text/html"):
             assert markup not in response.text, url
             assert not re.search(r"<script(?![^>]*( src=|application/json))", response.text), url
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.annotator.helpers import LABEL_OF, conll, sentences
 
-DOWNLOADS = re.compile(r"/(model|export|file)/|^/api/")
+DOWNLOADS = re.compile(r"/(model|export|file|csv)/|^/api/")
 
 
 def flaws(page, schemes):
@@ -73,6 +73,13 @@ def test_the_pages_of_a_busy_project(server, api, page):
     disputed = first.get_attribute("aria-label")
     first.get_by_role("button", name="Take the model’s").click()
     expect(page.get_by_role("article", name=disputed, exact=True)).to_have_count(0)
+
+    page.goto(f"{home}playground/")
+    page.get_by_label("Text to tag").fill("Ada flew to Oslo with 3 bags .")
+    page.get_by_role("button", name="Tag it").click()
+    page.get_by_role("link", name="Oslo").click()
+    expect(page.locator("#why h2")).to_have_text("Oslo: LOC")
+    assert flaws(page, ["light", "dark"]) == []
 
     found = crawl(page, home, ["light", "dark"])
 

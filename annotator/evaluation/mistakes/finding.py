@@ -10,7 +10,8 @@ from annotator.labelling.leases import lock_project
 from annotator.training.lessons import open_lesson
 from tagger.active.mistakes import find_mistakes
 
-MOST_SUSPECTS = 500
+# Further down, a dispute is mostly the model's own error.
+SHARE_SHOWN, FEWEST_SHOWN, MOST_SHOWN = 0.1, 20, 500
 
 
 def check(run: Run) -> None:
@@ -44,6 +45,7 @@ def check(run: Run) -> None:
         stored = Suspect.objects.filter(project=lesson.project)
         stored.filter(kept=False).delete()
         right = dict(stored.values_list("pk", "checked"))
-        fresh = [s for s in suspects if right.get(s.sentence_id) != s.checked][:MOST_SUSPECTS]
+        fresh = [s for s in suspects if right.get(s.sentence_id) != s.checked]
+        del fresh[min(max(round(SHARE_SHOWN * len(labelled)), FEWEST_SHOWN), MOST_SHOWN) :]
         stored.filter(pk__in=[suspect.sentence_id for suspect in fresh]).delete()
         Suspect.objects.bulk_create(fresh)

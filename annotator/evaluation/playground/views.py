@@ -18,6 +18,8 @@ from annotator.training.versions import live_version
 from tagger.corpus import Document
 from tagger.errors import InputError
 
+REASONS_SHOWN = 10
+
 
 class TextForm(forms.Form):
     text = forms.CharField(
@@ -60,6 +62,8 @@ def explain_word(request: HttpRequest, project_id: int) -> HttpResponse:
             document = trying.document_of(model, form.cleaned_data["text"])
             why = trying.why(model, document, form.cleaned_data["offset"])
             context |= {"why": why, "version": model.version, "asked": form.cleaned_data["version"]}
+            context["shown"], rest = why.reasons[:REASONS_SHOWN], why.reasons[REASONS_SHOWN:]
+            context["rest"] = {"count": len(rest), "weight": sum(each.weight for each in rest)}
             context["longest"] = max((abs(reason.weight) for reason in why.reasons), default=1)
     return render(request, "playground/why.html", context)
 
