@@ -82,7 +82,7 @@ def evaluate(
         click.echo(
             f"F1 {report.scores['exact'].f1:.2f} against {f1:.2f}: {difference.difference:+.2f}, "
             f"95% interval {difference.low:+.2f} to {difference.high:+.2f}, p = {difference.p:.4f} "
-            f"(paired bootstrap, {PAIRED_SAMPLES:,} samples of {report.resampled})."
+            f"(paired bootstrap, {PAIRED_SAMPLES:,} samples of {report.gold.resampled})."
         )
 
 
@@ -109,7 +109,9 @@ def _print_scores(report: "Report") -> None:
         ["Label", "Precision", "Recall", "F1", "Gold", "Predicted", "F1 interval"],
         [*rows, row("All labels", whole, report.interval)],
     )
-    click.echo(f"Exact span and label, with 95% bootstrap intervals over {report.resampled}.\n")
+    click.echo(
+        f"Exact span and label, with 95% bootstrap intervals over {report.gold.resampled}.\n"
+    )
     print_table(
         ["Measure", "Precision", "Recall", "F1", *(printable(f"{x} F1") for x in whole.labels)],
         [

@@ -66,9 +66,23 @@ class Gold:
 class Report:
     scores: dict[str, Score]  # by the keys of MEASURES; seen and unseen only if they are known
     confusion: Counter[Cell]
-    interval: Intervals  # of the exact score
-    label_intervals: dict[str, Intervals]
-    resampled: str
+    gold: Gold
+    predicted: Sentences
+
+    @cached_property
+    def interval(self) -> Intervals:
+        """Of the exact score."""
+        return _intervals(self._tally.sum(axis=1))
+
+    @cached_property
+    def label_intervals(self) -> dict[str, Intervals]:
+        labels = enumerate(self.scores["exact"].labels)
+        return {label: _intervals(self._tally[:, place]) for place, label in labels}
+
+    @cached_property
+    def _tally(self) -> Tally:
+        sides = self.gold.units(self.gold.spans), self.gold.units(self.predicted)
+        return tally(*sides, list(self.scores["exact"].labels))
 
     @property
     def errors(self) -> dict[Kind, int]:
@@ -83,7 +97,7 @@ class Report:
         return {
             **whole,
             "interval": self.interval,
-            "resampled": self.resampled,
+            "resampled": self.gold.resampled,
             **scores,
             "errors": self.errors,
             "confusion": [{**cell._asdict(), "count": n} for cell, n in self.confusion.items()],
@@ -105,10 +119,7 @@ def report_on(gold: Gold, predicted: Sentences, seen: SeenNames | None) -> Repor
         for name, side in (("seen", True), ("unseen", False)):
             chosen = ([[s for s in spans if (s in met) == side]] for spans in (wanted, found))
             scores[name] = exact.score(*chosen)
-    labels = list(scores["exact"].labels)
-    counts = tally(gold.units(gold.spans), gold.units(predicted), labels)
-    by_label = {label: _intervals(counts[:, place]) for place, label in enumerate(labels)}
-    return Report(scores, confusion, _intervals(counts.sum(axis=1)), by_label, gold.resampled)
+    return Report(scores, confusion, gold, predicted)
 
 
 def compare(gold: Gold, first: Sentences, second: Sentences) -> Difference:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from functools import cached_property
-from itertools import accumulate, chain
+from itertools import accumulate
 from typing import NamedTuple
 
 from annotator.evaluation.curve import ENOUGH_ENTITIES
@@ -13,9 +13,9 @@ from annotator.pool.models import Sentence
 from annotator.projects.models import Project
 from annotator.training.models import ModelVersion, TrainedNames
 from tagger.corpus import TokenSpan
-from tagger.scoring.bootstrap import Difference, Sentences
+from tagger.scoring.bootstrap import Sentences
 from tagger.scoring.pairing import Pair, pair_up
-from tagger.scoring.report import Gold, Report, compare, report_on
+from tagger.scoring.report import Gold, Report, report_on
 from tagger.scoring.seen import SeenNames
 
 
@@ -44,7 +44,7 @@ class Evidence:
     def measured_on(self) -> dict[str, object]:
         """For `evaluation/measured_on.html`."""
         held_out = self.held_out
-        entities = sum(len(row.gold) for row in self._answers)
+        entities = sum(span.label_id not in s.unknown for s in held_out.gold for span in s.spans)
         return {
             "split": held_out.split,
             "sentences": len(held_out.gold),
@@ -66,51 +66,45 @@ class Evidence:
     def report(self, measurement: Measurement) -> Report:
         names = TrainedNames.objects.filter(pk=measurement.pk).first()
         seen = SeenNames.unpack(bytes(names.packed)) if names else None
-        return report_on(self.gold, self._predicted(measurement), seen)
+        return report_on(self._gold, self._predicted(measurement), seen)
 
-    def compare(self, first: Measurement, second: Measurement) -> Difference:
-        return compare(self.gold, self._predicted(first), self._predicted(second))
+    def reports_to_compare(self, *measurements: Measurement) -> list[Report]:
+        """Without seen and unseen names, which are other names for each version."""
+        return [report_on(self._gold, self._predicted(each), None) for each in measurements]
 
     def cases(self, measurement: Measurement) -> Iterator[Case]:
-        for row in self._rows(measurement):
-            if row.gold or row.predicted:
-                yield from (Case(row, pair) for pair in pair_up(row.gold, row.predicted))
+        for pk, gold, predicted in self.held_out.compared(measurement.predictions):
+            row = Compared(pk, self._named(gold), self._named(predicted))
+            # No two names overlap, so where the sides are equal, each name is its own partner.
+            same = row.gold == row.predicted
+            pairs = map(Pair, row.gold, row.gold) if same else pair_up(row.gold, row.predicted)
+            yield from (Case(row, pair) for pair in pairs)
 
     def sentences(self, ids: Iterable[int]) -> dict[int, Sentence]:
         return self.held_out.sentences.only("text", "offsets").in_bulk(set(ids))
 
     @cached_property
-    def gold(self) -> Gold:
-        named = self.held_out.sentences.filter(annotation__isnull=False)
-        stored = {pk: rest for pk, *rest in named.values_list("id", "text", "offsets")}
+    def _gold(self) -> Gold:
+        labelled = self.held_out.sentences.filter(annotation__isnull=False)
+        rows = labelled.values_list("id", "text", "offsets")
+        stored = {pk: (text, offsets) for pk, text, offsets in rows}
         words: list[str] = []
         for sentence in self.held_out.gold:
             text, offsets = stored.get(sentence.sentence_id, ("", []))
             found = [text[start:end] for start, end in offsets]
             # The length that the spans count, even if a token has been cut this moment.
             words += (found + [""] * sentence.length)[: sentence.length]
-        return Gold(words, self._placed(row.gold for row in self._answers), self.held_out.documents)
-
-    @cached_property
-    def _answers(self) -> list[Compared]:
-        return self._named(self.held_out.compared({}))
-
-    def _rows(self, measurement: Measurement) -> list[Compared]:
-        return self._named(self.held_out.compared(measurement.predictions))
-
-    def _named(self, rows: Iterable[Compared]) -> list[Compared]:
-        def named(spans: list[TokenSpan]) -> list[TokenSpan]:
-            return [TokenSpan(start, end, self._names[pk]) for start, end, pk in spans]
-
-        return [Compared(pk, named(gold), named(predicted)) for pk, gold, predicted in rows]
+        spans = self._placed(row.gold for row in self.held_out.compared({}))
+        return Gold(words, spans, self.held_out.documents)
 
     def _predicted(self, measurement: Measurement) -> Sentences:
-        return self._placed(row.predicted for row in self._rows(measurement))
+        rows = self.held_out.compared(measurement.predictions)
+        return self._placed(row.predicted for row in rows)
 
     def _placed(self, sentences: Iterable[list[TokenSpan]]) -> Sentences:
         """Counted from the first held-out word."""
-        shifts = accumulate(chain([0], (sentence.length for sentence in self.held_out.gold)))
-        return [
-            [TokenSpan(start + shift, end + shift, label) for start, end, label in spans]
-            for spans, shift in zip(sentences, shifts, strict=False)
-        ]
+        shifts = accumulate((sentence.length for sentence in self.held_out.gold), initial=0)
+        return list(map(self._named, sentences, shifts))
+
+    def _named(self, spans: list[TokenSpan], shift: int = 0) -> list[TokenSpan]:
+        return [TokenSpan(start + shift, end + shift, self._names[pk]) for start, end, pk in spans]

@@ -8,6 +8,7 @@ from annotator.evaluation.versions.evidence import Evidence, Standing
 from annotator.pool.models import Resource
 from annotator.projects.models import Label
 from annotator.training.models import ModelVersion
+from tagger.scoring.bootstrap import Difference
 from tagger.scoring.exact import Score
 from tagger.scoring.pairing import Cell, cells_between
 from tagger.scoring.report import MEASURES, Intervals, Report
@@ -80,10 +81,14 @@ class LabelRow(NamedTuple):
 class ComparedRow(NamedTuple):
     """Two versions' F1, by a measure or for a label."""
 
-    title: str
+    measure: str
     label: Label | None
     first: float
     second: float
+
+    @property
+    def title(self) -> str:
+        return MEASURES[self.measure]
 
     @property
     def change(self) -> float:
@@ -120,14 +125,13 @@ def label_rows(report: Report, labels: Mapping[str, Label]) -> list[LabelRow]:
 
 
 def compared_rows(first: Report, second: Report, labels: Mapping[str, Label]) -> list[ComparedRow]:
-    """Without seen and unseen names, which are other names for each of the two."""
     rows = [
-        ComparedRow(MEASURES[name], None, first.scores[name].f1, second.scores[name].f1)
-        for name in ("exact", "spans", "types", "muc")
+        ComparedRow(name, None, score.f1, second.scores[name].f1)
+        for name, score in first.scores.items()
     ]
     before, after = (report.scores["exact"].labels for report in (first, second))
     return rows + [
-        ComparedRow(name, label, before[name].f1, after[name].f1)
+        ComparedRow("exact", label, before[name].f1, after[name].f1)
         for name, label in labels.items()
         if name in before and before[name].gold
     ]
@@ -168,10 +172,10 @@ def versions_table(entries: Sequence[Entry]) -> Table:
 
 def scores_table(report: Report) -> Table:
     """The label is empty for all labels together. MUC counts two slots to a name."""
-    intervals = {None: report.interval, **report.label_intervals}
+    intervals = {"": report.interval, **report.label_intervals}
     rows: list[list[object]] = []
     for name, whole in report.scores.items():
-        for label, score in {None: whole, **whole.labels}.items():
+        for label, score in {"": whole, **whole.labels}.items():
             bounds = intervals[label]["f1"].values() if name == "exact" else ()
             interval = [round(bound, 2) for bound in bounds] or [None, None]
             rows.append([name, label, *_rates(score), *interval, score.gold, score.predicted])
@@ -181,6 +185,19 @@ def scores_table(report: Report) -> Table:
 
 def confusion_table(report: Report) -> Table:
     return [*Cell._fields, "count"], [[*cell, count] for cell, count in report.confusion.items()]
+
+
+def compared_table(
+    first: ModelVersion, second: ModelVersion, compared: Sequence[ComparedRow], tested: Difference
+) -> Table:
+    """Of F1. Only the first row is tested for chance."""
+    rows: list[list[object]] = []
+    for row in compared:
+        figures = [round(figure, 2) for figure in (row.first, row.second, row.change)]
+        chance = [round(tested.low, 2), round(tested.high, 2), round(tested.p, 4)]
+        rows.append([row.measure, row.label, *figures, *([None] * 3 if rows else chance)])
+    versions = (f"version_{version.number}" for version in (first, second))
+    return ["measure", "label", *versions, "change", "low", "high", "p"], rows
 
 
 def _rates(score: Score) -> list[float]:

@@ -22,7 +22,7 @@ from annotator.training import versions
 from annotator.training.models import ModelVersion
 from tagger.errors import InputError
 from tagger.scoring.pairing import Kind
-from tagger.scoring.report import MEASURES, PAIRED_SAMPLES, verdict
+from tagger.scoring.report import MEASURES, PAIRED_SAMPLES, compare, verdict
 
 PAGE = 25
 
@@ -103,7 +103,11 @@ def compare_versions(request: HttpRequest, project_id: int) -> HttpResponse:
         first = offered.get(asked["first"] or "") or max(others, key=lambda v: v.pinned)
         context |= {"first": first, "second": second}
         if not context["refused"] and first != second:
-            context |= _comparison(evidence, first, second)
+            found = _comparison(evidence, first, second)
+            if "csv" in request.GET:
+                table = tables.compared_table(first, second, found["rows"], found["difference"])
+                return csv_response(_file_name(first, f"v{second.number}"), *table)
+            context |= found
     return render(request, "versions/compare.html", context)
 
 
@@ -154,13 +158,13 @@ def _about(project: Project, evidence: Evidence) -> dict[str, Any]:
 
 
 def _comparison(evidence: Evidence, first: ModelVersion, second: ModelVersion) -> dict[str, Any]:
-    difference = evidence.compare(first.measurement, second.measurement)
-    before, after = (evidence.report(version.measurement) for version in (first, second))
+    before, after = evidence.reports_to_compare(first.measurement, second.measurement)
+    difference = compare(before.gold, before.predicted, after.predicted)
     return {
         "difference": difference,
         "verdict": verdict(difference, str(first), str(second)),
         "samples": PAIRED_SAMPLES,
-        "resampled": evidence.gold.resampled,
+        "resampled": before.gold.resampled,
         "sides": [first, second],
         "rows": tables.compared_rows(before, after, evidence.labels),
         "errors": [(kind, count, after.errors[kind]) for kind, count in before.errors.items()],
