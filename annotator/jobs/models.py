@@ -57,6 +57,12 @@ class Job(models.Model):
         return f"{self.kind} {self.pk}"
 
     @property
+    def own_project_id(self) -> int:
+        """For the kinds that always have a project."""
+        assert self.project_id is not None
+        return self.project_id
+
+    @property
     def title(self) -> str:
         return KINDS[self.kind].title if self.kind in KINDS else self.kind
 

@@ -16,7 +16,7 @@ from annotator.projects.models import Role
 def job_for(request: HttpRequest, job_id: int) -> Job:
     try:
         job = get_object_or_404(Job, pk=job_id, project__isnull=False)
-        project_for(request, job.project_id, Role.LEAD)
+        project_for(request, job.own_project_id, Role.LEAD)
     except Http404:
         raise Http404("There is no such job.") from None
     return job

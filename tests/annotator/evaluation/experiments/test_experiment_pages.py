@@ -93,14 +93,15 @@ def files_in(media):
 @pytest.mark.parametrize(
     ("model", "clusters", "paths"),
     [("default", "with", None), ("default", "with", PATHS), ("miller", "with", PATHS),
-     ("miller", "without", None)],
+     ("miller", "with", None), ("default", "without", PATHS), ("hmm", "without", None)],
 )  # fmt: skip
 def test_the_figures_are_those_of_the_command(client, tmp_path, model, clusters, paths):
     url = start(client, models=[model], clusters=[clusters], paths=paths)
     work()
     for name, text in {"pool.conll": POOL, "test.conll": TEST, "paths": paths or ""}.items():
         (tmp_path / name).write_text(text)
-    arguments = [tmp_path / "pool.conll", "--test", tmp_path / "test.conll", "--preset", model]
+    arguments = [tmp_path / "pool.conll", "--test", tmp_path / "test.conll", "--model", model]
+    arguments += ["--use-clusters", "yes" if clusters == "with" else "no"]
     arguments += ["--clusters", tmp_path / "paths"] if paths else []
     flags = (
         "--strategy margin --strategy random --words 100,400,all --seeds 2 --language und --json"
