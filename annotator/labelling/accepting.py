@@ -46,12 +46,12 @@ def may_replace(current: Annotation | None, user: User, reason: str) -> bool:
     return reason != Reason.SECOND_OPINION and leads(user, current.project_id)
 
 
-def accept(answer: Answer, current: Annotation | None, legend: Legend) -> None:
+def accept(answer: Answer, legend: Legend) -> None:
     sentence = answer.sentence
     Annotation(
         sentence=sentence,
         project_id=answer.project_id,
-        spans=legend.with_hidden(answer.spans, current),
+        spans=answer.spans,
         author=answer.author,
         answered_at=legend.dated(answer.created_at),
     ).save()

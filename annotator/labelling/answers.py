@@ -42,6 +42,13 @@ def sentence_in(project: Project, sentence_id: int) -> Sentence:
     raise Http404("There is no such sentence.")
 
 
+def is_editable(sentence: Sentence) -> bool:
+    """A sample sentence is first labelled in its turn: chosen ones would bias the score."""
+    if sentence.split == Split.SAMPLE:
+        return Annotation.objects.filter(sentence=sentence).exists()
+    return sentence.split == Split.POOL
+
+
 def save_answer(
     sentence: Sentence,
     user: User,
@@ -90,13 +97,15 @@ def save_answer(
             seconds=seconds,
         )
         answer.accepted = may_replace(current, user, answer.reason)
+        if answer.accepted:
+            answer.spans = legend.with_hidden(answer.spans, current)
         if latest and not was_cut and _repeats(answer, latest, history[-1], current, legend):
             return latest
         if answer.accepted and current and current.author_id is None:
             _keep_imported(sentence, current)
         answer.save()
         if answer.accepted:
-            accept(answer, current, legend)
+            accept(answer, legend)
         if any(old.author_id != user.pk for old in history):  # it has had its two people
             Lease.objects.filter(sentence=sentence, reason=Reason.SECOND_OPINION).delete()
         if answer.accepted or was_cut:
@@ -157,9 +166,9 @@ def _reason(
     sentence: Sentence, given: Reason | None, lease: Lease | None, latest: Answer | None
 ) -> str:
     if given == Reason.SECOND_LOOK:  # it overrules others, so the caller's word is not enough
-        if Request.objects.filter(sentence=sentence, reason=given).exists():
-            return given
-    elif given:
+        asked_for = Request.objects.filter(sentence=sentence, reason=given).exists()
+        return given if asked_for else Reason.EDIT
+    if given:
         return given
     if lease:
         return lease.reason

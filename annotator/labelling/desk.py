@@ -8,9 +8,10 @@ from django.utils import timezone
 
 from annotator.jobs.models import OPEN, Job
 from annotator.labelling.answers import Visit
-from annotator.labelling.models import Lease, Reason, Request
+from annotator.labelling.models import Lease, Reason
 from annotator.labelling.revisions import Reader
 from annotator.pool.cuts import letters_of, moved, rewound
+from annotator.pool.documents import labels_unknown_in
 from annotator.pool.models import Annotation, Sentence, Split
 from annotator.projects.access import leads
 from annotator.projects.models import Label, Project, User
@@ -36,9 +37,9 @@ def labels_of(project: Project) -> list[dict[str, Any]]:
 
 
 def leased(lease: Lease) -> dict[str, Any]:
-    sentence, sought = lease.sentence, None
+    sentence, sought = lease.sentence, []
     if lease.reason == Reason.SECOND_LOOK:
-        sought = Request.objects.filter(sentence=sentence).values_list("label", flat=True).first()
+        sought = labels_unknown_in(sentence)  # the answer will speak for them all
     else:  # another person's cuts would give their answer away
         sentence = rewound(sentence, 0)
     return _text_of(sentence) | {

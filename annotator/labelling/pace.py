@@ -4,7 +4,7 @@ from datetime import datetime
 
 from django.db.models import Exists, OuterRef, Q, Sum
 
-from annotator.labelling.models import Answer
+from annotator.labelling.models import Answer, Reason
 from annotator.projects.models import Project, User
 
 SECONDS_FOR_A_PACE = 20
@@ -13,6 +13,7 @@ SECONDS_FOR_A_PACE = 20
 def pace_of(project: Project, user: User, midnight: datetime) -> dict[str, int | None]:
     """A sentence's words count once, on the day of the first answer; corrections add only time."""
     theirs = Answer.objects.filter(project=project, author=user, sentence__source__state="live")
+    theirs = theirs.exclude(reason__in=[Reason.REVIEW, Reason.REVERT])
     earlier = Answer.objects.filter(
         sentence=OuterRef("sentence"), author=user, pk__lt=OuterRef("pk")
     )

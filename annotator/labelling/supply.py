@@ -51,9 +51,14 @@ class Supply:
                 source__in=self._live,
             ).exclude(split=Split.POOL)
             barred = set(held_out.values_list("fingerprint", flat=True))
+            # A second look shows the first answer, so an opinion that is due comes before it.
+            due = first_answers(self._project, self._user).filter(sentence__in=ids)
+            blind = set(Answer.objects.filter(pk__in=list(due)).values_list("sentence", flat=True))
             for request in asked:
                 sentence, annotation = request.sentence, annotations.get(request.sentence_id)
-                if sentence.split == Split.TEST or (uncut_only and sentence.cuts):
+                if sentence.split == Split.TEST or sentence.pk in blind:
+                    continue
+                if uncut_only and sentence.cuts:
                     continue
                 if request.reason == Reason.SECOND_LOOK and annotation:
                     yield from self._take(second_look(request, annotation, self._reader))

@@ -95,7 +95,10 @@ def open_desk(request: HttpRequest, project_id: int) -> HttpResponse:
     if wanted := request.GET.get("sentence"):
         if not (wanted.isdecimal() and len(wanted) < 16):
             raise Http404("There is no such sentence.")
-        start["opened"] = desk.opened(answers.sentence_in(project, int(wanted)), user)
+        sentence = answers.sentence_in(project, int(wanted))
+        if not answers.is_editable(sentence):
+            raise Http404("A held-out sentence is labelled when its turn comes.")
+        start["opened"] = desk.opened(sentence, user)
         start["back"] = _way_back(request)
     else:
         start["visits"] = [desk.visited(visit) for visit in answers.recent_visits(project, user)]

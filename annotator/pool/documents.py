@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby, islice
 from operator import itemgetter
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from django.db.models import F, Q
+from django.db.models import Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from annotator.pool.cuts import rewound
 from annotator.pool.models import (
+    Annotation,
     AnnotationQuerySet,
     Document,
     Import,
@@ -24,6 +25,7 @@ from annotator.projects.models import Label
 from tagger import corpus
 
 Item = TypeVar("Item")
+_DATE = Coalesce("answered_at", "sentence__source__published_at")
 
 
 @dataclass(frozen=True)
@@ -102,11 +104,15 @@ def library_sentence(
     return corpus.Sentence([text[start:end] for start, end in placed], placed, None, columns)
 
 
+def dated_annotations(project_id: int) -> QuerySet[Any]:
+    """`at` is when a person answered, or when the file came."""
+    return Annotation.objects.of(project_id).annotate(at=_DATE)
+
+
 def load_labelled(annotations: AnnotationQuerySet, labels: Collection[Label]) -> list[Labelled]:
     """Spans of other labels than `labels` are left out."""
     ids = {label.pk for label in labels}
-    rows = annotations.annotate(at=Coalesce("answered_at", F("sentence__source__published_at")))
-    fields = rows.values_list(
+    fields = annotations.annotate(at=_DATE).values_list(
         "pk", "sentence__length", "sentence__fingerprint", "spans", "at", "sentence__cuts"
     )
     return [
@@ -121,3 +127,10 @@ def load_labelled(annotations: AnnotationQuerySet, labels: Collection[Label]) ->
         )
         for pk, length, fingerprint, spans, at, cuts in fields.order_by("pk")
     ]
+
+
+def labels_unknown_in(sentence: Sentence) -> list[int]:
+    """The ids of the labels that its annotation predates."""
+    labels = list(Label.objects.filter(project_id=sentence.project_id))
+    found = load_labelled(Annotation.objects.filter(sentence=sentence), labels)
+    return sorted(found[0].unknown) if found else []

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 from annotator.jobs.models import OPEN, Job
 from annotator.jobs.requests import request_job
 from annotator.pool import exporting
+from annotator.pool.documents import dated_annotations
 from annotator.pool.forms import ImportForm
 from annotator.pool.importing import start_import
 from annotator.pool.models import Import
@@ -40,9 +41,15 @@ def upload_data(request: HttpRequest, project_id: int) -> HttpResponse:
             (split, title, exporting.labelled_sentences(project, split).count())
             for split, title in exporting.SPLITS.items()
         ],
+        "has_newer_label": _has_newer_label(project),
         "has_model": project.versions.exists(),
     }
     return render(request, "pool/data.html", context)
+
+
+def _has_newer_label(project: Project) -> bool:
+    newest = project.labels.order_by("created_at").last()
+    return bool(newest and dated_annotations(project.pk).filter(at__lt=newest.created_at).exists())
 
 
 def jobs_to_show(project: Project, kinds: Collection[str]) -> dict[str, Any]:

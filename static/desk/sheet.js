@@ -64,7 +64,8 @@ export class Sheet {
       byId(side).dir = directionOf(sentence[side].split(/\s+/));
     }
     byId("doubt-legend").hidden = sentence.doubtful.length === 0 || sentence.reason === "second-look";
-    byId("sought").textContent = this.palette.get(sentence.sought)?.name ?? "a newer label";
+    const sought = (sentence.sought ?? []).map((id) => this.palette.get(id)?.name).filter(Boolean);
+    byId("sought").textContent = sought.join(", ") || "a newer label";
     this.#load();
     byId("spoken").textContent = this.#spoken();
     this.#draw();

@@ -11,6 +11,7 @@ from annotator.labelling.drawing import Piece, pieces
 from annotator.labelling.leases import lock_project
 from annotator.labelling.models import Reason
 from annotator.labelling.revisions import Reader
+from annotator.pool.documents import labels_unknown_in
 from annotator.pool.models import Import, LabelSpan
 from annotator.projects.models import Label, Project, User
 from tagger.errors import InputError
@@ -48,7 +49,10 @@ def settle(project: Project, sentence_id: int, user: User, *, take_proposal: boo
             raise InputError("That sentence has changed since the check, so nothing was done.")
         if take_proposal:
             spans = reader.relabel(suspect.proposed)
-            save_answer(suspect.sentence, user, spans, reason=Reason.REVIEW)
+            # The proposal says nothing about the labels that the annotation predates.
+            newer = labels_unknown_in(suspect.sentence)
+            seen = [label.pk for label in project.labels.all() if label.pk not in newer]
+            save_answer(suspect.sentence, user, spans, reason=Reason.REVIEW, seen_labels=seen)
         else:
             Suspect.objects.filter(pk=suspect.pk).update(kept=True)
 

@@ -52,7 +52,9 @@ def independent(history: Sequence[Revision]) -> list[Revision]:
     for revision in history:
         alone = authors == answers.keys() == {revision.author_id}
         unaware = alone or revision.author_id not in authors
-        if unaware and revision.reason not in INFORMED:
+        # An edit of a sentence that nobody had answered started from nothing.
+        from_nothing = revision.reason == Reason.EDIT and not authors
+        if unaware and (from_nothing or revision.reason not in INFORMED):
             answers[revision.author_id] = revision
         authors.add(revision.author_id)
     return [answers[pk] for pk in sorted(answers)]

@@ -3,14 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-import regex
-
 from annotator.labelling.browse.search import Search
 
 CONTEXT = 90  # characters on each side, which is more than a line shows
-
-_RIGHT_TO_LEFT = regex.compile(r"[\p{Bidi_Class=R}\p{Bidi_Class=AL}]")
-_LEFT_TO_RIGHT = regex.compile(r"\p{Bidi_Class=L}")
 
 
 class Occurrence(NamedTuple):
@@ -36,12 +31,6 @@ def whole_tokens(offsets: Sequence[Sequence[int]], start: int, end: int) -> tupl
     """A keyword set apart from the rest of its word would break Arabic's joined letters."""
     touched = [token for token in offsets if token[0] < end and start < token[1]]
     return (min(start, touched[0][0]), max(end, touched[-1][1])) if touched else (start, end)
-
-
-def direction(text: str) -> str:
-    """That of most of its letters: an Arabic sentence may well begin with a Latin name."""
-    right, left = _RIGHT_TO_LEFT.findall(text), _LEFT_TO_RIGHT.findall(text)
-    return "rtl" if len(right) > len(left) else "ltr"
 
 
 def _of_phrase(search: Search) -> Iterator[Occurrence]:

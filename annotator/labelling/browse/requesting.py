@@ -8,7 +8,7 @@ from django.db import transaction
 
 from annotator.labelling.browse.viewer import Viewer
 from annotator.labelling.leases import lock_project
-from annotator.labelling.models import Lease, Reason, Request
+from annotator.labelling.models import Lease, Reason, Request, Skip
 from annotator.pool.documents import batches
 from annotator.pool.models import Sentence, Split
 
@@ -48,6 +48,9 @@ def send_to_front(viewer: Viewer, sentence_ids: Iterable[int]) -> Counter[Outcom
             )
             for pk in sent.values()
         )
+        # Whoever sends a sentence that they skipped wants to see it again.
+        skips = Skip.objects.filter(project=project, user=viewer.user)
+        skips.filter(sentence__fingerprint__in=list(sent)).delete()
     return outcomes
 
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from annotator.labelling.browse.concordance import CONTEXT, Occurrence, direction, whole_tokens
+from annotator.labelling.browse.concordance import CONTEXT, Occurrence, whole_tokens
 from annotator.labelling.browse.search import Search
 from annotator.labelling.drawing import Piece, pieces
 from annotator.labelling.models import Request, Skip
 from annotator.pool.models import Annotation, Sentence
 from annotator.projects.models import Label
+from tagger.text.direction import direction
 
 
 class Stretch(NamedTuple):

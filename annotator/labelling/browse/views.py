@@ -13,7 +13,7 @@ from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
-from annotator.labelling.answers import sentence_in
+from annotator.labelling.answers import is_editable, sentence_in
 from annotator.labelling.browse import requesting
 from annotator.labelling.browse.concordance import occurrences
 from annotator.labelling.browse.forms import SearchForm
@@ -22,8 +22,7 @@ from annotator.labelling.browse.requesting import MOST_AT_ONCE, Outcome
 from annotator.labelling.browse.rows import lines_of, rows_of
 from annotator.labelling.browse.search import Search
 from annotator.labelling.browse.viewer import Viewer
-from annotator.pool.documents import load_labelled
-from annotator.pool.models import Annotation
+from annotator.pool.documents import labels_unknown_in
 from annotator.projects.access import leads, project_for, user_of
 
 PAGE = 50
@@ -78,7 +77,6 @@ def show_sentence(request: HttpRequest, project_id: int, sentence_id: int) -> Ht
     sentence = get_object_or_404(viewer.sentences.select_related("source"), pk=sentence_id)
     neighbours = viewer.sentences.filter(document=sentence.document_id).only("text")
     labels = viewer.project.labels.in_bulk()
-    accepted = load_labelled(Annotation.objects.filter(sentence=sentence), labels.values())
     desk = urlencode({"sentence": sentence.pk, "back": request.path})
     context = {
         "sentence": sentence,
@@ -86,8 +84,9 @@ def show_sentence(request: HttpRequest, project_id: int, sentence_id: int) -> Ht
         "before": list(neighbours.filter(pk__lt=sentence.pk).order_by("-id")[:NEIGHBOURS])[::-1],
         "after": neighbours.filter(pk__gt=sentence.pk).order_by("id")[:NEIGHBOURS],
         "revisions": revisions_of(viewer, sentence),
-        "unknown": [labels[pk] for one in accepted for pk in sorted(one.unknown) if viewer.leads],
+        "unknown": [labels[pk] for pk in labels_unknown_in(sentence) if viewer.leads],
         "revocable": viewer.revocable_requests.filter(sentence=sentence).exists(),
+        "editable": is_editable(sentence),
         "desk": f"{reverse('desk', args=[project_id])}?{desk}",
     }
     return render(request, "browse/sentence.html", context)

@@ -1,8 +1,12 @@
+from collections.abc import Iterable
+from typing import Any
+
 from django import template
 from django.urls import reverse
 from django.utils.html import format_html
 
 from annotator.projects.models import Label
+from tagger.text.direction import direction
 
 COLOURS = 12  # in static/css/theme.css
 
@@ -17,6 +21,12 @@ def tab(context: template.Context, route: str, title: str, *subpages: str) -> st
     if request.resolver_match.url_name in (route, *subpages):
         return format_html('<a href="{}" aria-current="page">{}</a>', url, title)
     return format_html('<a href="{}">{}</a>', url, title)
+
+
+@register.filter(name="direction")
+def direction_of(text: str | Iterable[Any]) -> str:
+    """Of a text, or of drawn pieces. A browser's dir="auto" goes by the first letter alone."""
+    return direction(text if isinstance(text, str) else "".join(piece.text for piece in text))
 
 
 @register.filter

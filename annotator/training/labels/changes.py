@@ -11,11 +11,11 @@ from annotator.jobs.requests import request_job
 from annotator.labelling.leases import lock_project
 from annotator.labelling.models import Lease, QueueEntry
 from annotator.pool.changes import note_change
+from annotator.pool.documents import dated_annotations
 from annotator.projects.creation import MOST_LABELS, activate, add_label
 from annotator.projects.models import Label, Project, User
 from annotator.training.labels.names import claim_name
 from annotator.training.labels.second_look import withdraw
-from annotator.training.labels.uses import dated_annotations
 from tagger.errors import InputError
 
 State = Label.State

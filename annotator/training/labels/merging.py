@@ -5,12 +5,12 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from annotator.labelling.models import Lease, QueueEntry, Request
-from annotator.pool.documents import batches
+from annotator.pool.documents import batches, dated_annotations
 from annotator.pool.models import Annotation, WordList
 from annotator.projects.models import Label
 from annotator.training.labels.changes import CHANGEABLE, changing, known_since, retrain_and_score
 from annotator.training.labels.names import is_importing
-from annotator.training.labels.uses import count_names, dated_annotations
+from annotator.training.labels.uses import count_names
 from annotator.training.models import ModelVersion
 from tagger.errors import InputError
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.db.models import Count, QuerySet
-from django.db.models.functions import Coalesce
 
 from annotator.labelling.models import Reason, Request
+from annotator.pool.documents import dated_annotations
 from annotator.pool.models import Annotation, Split
 from annotator.projects.models import Label, Project
 
@@ -18,12 +18,6 @@ class Use:
     in_training: int  # names
     waiting: int  # sentences that are queued for a second look
     predating: dict[str, int] = field(default_factory=dict)  # sentences, by split
-
-
-def dated_annotations(project_id: int) -> QuerySet[Any]:
-    """`at` is when a person answered, or when the file came."""
-    at = Coalesce("answered_at", "sentence__source__published_at")
-    return Annotation.objects.of(project_id).annotate(at=at)
 
 
 def predating(label: Label, split: Split) -> QuerySet[Any]:

@@ -3,7 +3,9 @@ import pytest
 from annotator.evaluation.mistakes.suspects import open_cases
 from annotator.labelling.answers import save_answer
 from annotator.labelling.leases import lease_next
+from annotator.pool.documents import labels_unknown_in
 from annotator.pool.models import Annotation
+from annotator.projects.creation import add_label
 from tests.annotator.helpers import label, signed_in, stored, true_spans, work
 
 
@@ -85,3 +87,11 @@ def test_held_out_answers_are_never_disputed(pooled, owner):
 def test_a_project_without_answers_says_so(project, owner):
     check(project, owner)
     assert "no names to check" in signed_in(owner).get(f"/projects/{project.pk}/mistakes/").text
+
+
+def test_taking_the_models_reading_says_nothing_of_a_newer_label(tested, owner, slip):
+    newer = add_label(tested, "VEHICLE")
+    settle(tested, owner, take=slip.pk)
+    assert accepted(slip) == true_spans(slip)
+    assert labels_unknown_in(slip) == [newer.pk]
+    assert "CoNLL reads as if" in signed_in(owner).get(f"/projects/{tested.pk}/data/").text

@@ -4,14 +4,16 @@ from collections import Counter
 
 import pytest
 
+from annotator.evaluation.team.pairs import tally
 from annotator.labelling.answers import save_answer, skip
+from annotator.labelling.desk import leased, opened
 from annotator.labelling.leases import lease_next
 from annotator.labelling.models import Answer, QueueEntry, Reason, Request
 from annotator.pool.documents import load_labelled
 from annotator.pool.models import Annotation
 from annotator.projects.creation import add_label
 from annotator.projects.models import Label
-from tests.annotator.helpers import Api, label, signed_in, stored, true_spans, work
+from tests.annotator.helpers import Api, label, signed_in, stored, true_spans, upload, work
 from tests.annotator.labelling.test_desk import ids_of, post, sync
 
 
@@ -130,7 +132,7 @@ def test_a_second_look_adds_to_the_annotation_whoever_gives_it(sentence, owner, 
     new = add_label(project, "ORG")
     request(sentence, owner, Reason.SECOND_LOOK, label=new, suggestions=[[2, 3, new.pk]])
     [shown] = sync(project, teammate, count=1)["sentences"]
-    assert (shown["spans"], shown["sought"]) == ([[0, 1, person], [2, 3, new.pk]], new.pk)
+    assert (shown["spans"], shown["sought"]) == ([[0, 1, person], [2, 3, new.pk]], [new.pk])
     for _ in range(2):
         post(project, teammate, "save", body | {"spans": shown["spans"]})
     assert annotation_of(sentence).spans == shown["spans"]
@@ -190,3 +192,62 @@ def test_merged_and_archived_labels_lose_no_answer(sentence, owner, person):
     assert Api(owner)("PUT", f"/sentences/{sentence.pk}/answer", body).status_code == 200
     assert annotation_of(sentence).spans == [[0, 2, person], [2, 3, archived]]
     assert sync(project, owner)["labels"][0]["aliases"] == [merged]
+
+
+def test_a_second_look_names_every_newer_label_and_waits_for_a_due_opinion(
+    tested, sentence, owner, teammate, person
+):
+    configure(tested, overlap=100)
+    save_answer(sentence, owner, [(0, 1, person)])
+    newer = [add_label(tested, name).pk for name in ("ORG", "EVENT")]
+    request(sentence, owner, Reason.SECOND_LOOK, label_id=newer[0])
+
+    [opinion] = lease_next(tested, teammate)
+    assert (opinion.sentence, opinion.reason) == (sentence, Reason.SECOND_OPINION)
+    save_answer(sentence, teammate, [])
+    [look] = lease_next(tested, teammate)
+    assert (look.reason, leased(look)["sought"]) == (Reason.SECOND_LOOK, newer)
+
+
+def test_a_withdrawn_second_look_is_no_independent_answer_but_a_first_edit_is(
+    tested, owner, teammate, person
+):
+    first, second = stored(tested, split="pool")[:2]
+    save_answer(first, owner, [(0, 1, person)])
+    save_answer(first, teammate, [(0, 1, person)], reason=Reason.SECOND_LOOK)
+    assert tally(tested.pk, tested.labels.all()) == {}
+    save_answer(second, owner, [(0, 1, person)], reason=Reason.EDIT)
+    save_answer(second, teammate, [], reason=Reason.SECOND_OPINION)
+    assert len(tally(tested.pk, tested.labels.all())) == 1
+
+
+def test_an_edit_while_a_label_is_archived_keeps_its_names_for_the_next_edit(
+    tested, sentence, teammate, person
+):
+    save_answer(sentence, teammate, [(0, 1, person)])
+    place = tested.labels.get(name="LOC").pk
+    Label.in_any_state.filter(pk=person).update(state="archived")
+    save_answer(sentence, teammate, [(2, 3, place)], reason=Reason.EDIT)
+    Label.in_any_state.filter(pk=person).update(state="active")
+    assert opened(sentence, teammate)["spans"] == [(0, 1, person), (2, 3, place)]
+
+
+def test_a_skipped_sentence_returns_to_whoever_sends_it_to_the_front(tested, sentence, teammate):
+    skip(sentence, teammate)
+    signed_in(teammate).post(f"/projects/{tested.pk}/sentences/request/", {"sentence": sentence.pk})
+    assert lease_next(tested, teammate)[0].sentence == sentence
+
+
+def test_a_sample_sentence_cannot_be_picked_by_hand(pooled, teammate):
+    held_out, client = stored(pooled, split="sample").first(), signed_in(teammate)
+    desk = f"/projects/{pooled.pk}/desk/?sentence={held_out.pk}"
+    assert "Label it" not in client.get(f"/projects/{pooled.pk}/sentences/{held_out.pk}/").text
+    assert client.get(desk).status_code == 404
+    save_answer(held_out, teammate, [])
+    assert client.get(desk).status_code == 200
+
+
+def test_history_runs_the_way_of_most_of_a_sentences_letters(project, owner):
+    upload(project, "Real\tB-LOC\nنادي\tO\nكرة\tO\nقدم\tO\n", "train")
+    page = signed_in(owner).get(f"/projects/{project.pk}/sentences/{stored(project).get().pk}/")
+    assert '<span class="drawn" dir="rtl"><mark' in page.text

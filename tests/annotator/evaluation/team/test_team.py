@@ -29,7 +29,7 @@ def second(sentence, user, spans):
         ("1:ranked 1:edit 2:second-opinion 3:review", [0, 2]),
         ("1:ranked 2:second-look 2: 1:", [0]),
         ("1:ranked 2:revert 3:second-opinion", [0, 2]),
-        ("1:edit 1: 2:second-opinion", [2]),
+        ("1:edit 1: 2:second-opinion", [1, 2]),
     ],
 )
 def test_only_answers_given_unaware_of_the_others_are_independent(history, counted):
