@@ -9,9 +9,7 @@ from annotator.evaluation.measuring import ALL_LABELS
 from annotator.evaluation.models import Measurement
 from annotator.projects.models import Project
 from tagger.scoring.exact import Score
-
-# With this many names, chance alone still moves an F1 of 80 by about 5 points either way.
-ENOUGH_ENTITIES = 200
+from tagger.scoring.forecast import ENOUGH_ENTITIES
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from annotator.evaluation.curve import Point
 from annotator.evaluation.effort import words_an_hour
 from annotator.pool.models import Annotation, Sentence, Split
 from annotator.projects.models import Project
-from tagger.scoring.forecast import FEWEST_ENTITIES, Trend, fit_trend
+from tagger.scoring.forecast import FEWEST_ENTITIES, Curve, Supply, Trend
 
 LOWEST_TARGET, HIGHEST_TARGET = 1, 99.9
 
@@ -59,18 +59,22 @@ def words_left(project: Project) -> int:
     return texts.aggregate(words=Sum("length"))["words"] or 0
 
 
-def trend_of(points: Sequence[Point], left: int) -> Trend | None:
+def comparable_curve(points: Sequence[Point]) -> Curve:
     usable = [point for point in points if point.comparable]
     if not usable:
-        return None
-    last = usable[-1]
-    return fit_trend(
+        return Curve([], [], entities=0, margin=0)
+    band = usable[-1].band.f1
+    return Curve(
         [point.words for point in usable],
         [point.f1 for point in usable],
-        margin=(last.band.f1.high - last.band.f1.low) / 2,
-        entities=last.measured_on.entities,
-        pool_words=last.words + left,
+        entities=usable[-1].measured_on.entities,
+        margin=(band.high - band.low) / 2,
     )
+
+
+def trend_of(project: Project, points: Sequence[Point], left: int) -> Trend | None:
+    supply = Supply(points[-1].words + left, selected=project.strategy != "random")
+    return comparable_curve(points).trend(supply)
 
 
 def forecast_of(project: Project, points: Sequence[Point], target: float | None) -> Forecast:
@@ -79,15 +83,17 @@ def forecast_of(project: Project, points: Sequence[Point], target: float | None)
     forecast = Forecast("too-few-points", target, left, pace)
     if not points:
         return forecast
-    latest, trend = points[-1], trend_of(points, left)
-    forecast = replace(forecast, rough=latest.measured_on.too_small)
+    latest, trend = points[-1], trend_of(project, points, left)
+    forecast = replace(
+        forecast, rough=latest.measured_on.too_small, flat=comparable_curve(points).is_flat()
+    )
     if latest.measured_on.entities < FEWEST_ENTITIES:
         return replace(forecast, state="too-few-names")
     if trend:
         ahead = _ahead(trend)
         if target is None:
             target = min(HIGHEST_TARGET, max(int(latest.f1) + 1, int(ahead[0].f1) if ahead else 0))
-        forecast = replace(forecast, target=target, ahead=ahead, flat=trend.flat)
+        forecast = replace(forecast, target=target, ahead=ahead)
     if target is not None and latest.f1 >= target:
         return replace(forecast, state="reached")
     if trend is None or target is None:
@@ -106,7 +112,7 @@ def forecast_of(project: Project, points: Sequence[Point], target: float | None)
 def _state(trend: Trend, words: Amount) -> State:
     if words.value is not None:
         return "in-reach"
-    if trend.horizon < trend.pool_words:
+    if trend.horizon < trend.supply.words:
         return "too-far"
     return "out-of-reach" if words.low is None else "unlikely"
 

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from annotator.evaluation.curve import curve_of
-from annotator.evaluation.outlook import trend_of
+from annotator.evaluation.outlook import comparable_curve
 from annotator.evaluation.plotting import Plot
 from annotator.jobs.kinds import QUEUES
 from annotator.jobs.models import OPEN, Job
@@ -79,13 +79,12 @@ def _progress(project: Project) -> dict[str, Any]:
     last_retrain = retrains.last()
     open_jobs = list(project.jobs.filter(kind="import", state__in=OPEN).order_by("id"))
     sample_size = Sentence.objects.of(project.pk).filter(split=Split.SAMPLE).count()
-    trend = trend_of(points, left=0)  # flatness does not depend on what is left
     context = {
         "points": points,
         "latest": points[-1] if points else None,
         "mixed": not all(point.comparable for point in points),
         "chart": Plot().chart(points, f"{file_stem(project)}-curve"),
-        "flat": trend is not None and trend.flat,
+        "flat": comparable_curve(points).is_flat(),
         "done": done,
         "left": sum(source.sentence_count for source in uploaded)
         - done["sentences"]

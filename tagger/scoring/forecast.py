@@ -1,31 +1,37 @@
 """Where a learning curve is heading. docs/curve.md describes the method.
 
-The log-odds of F1 rise almost evenly with each doubling of the words. A line through the recent
-points gives the level and the slope; the slope is drawn toward a typical one, the more so the
-noisier the scores are, and fades as it is carried forward.
+The error, 100 less F1, falls by about the same share with each doubling of the words. So the work
+is done on a model's level, -ln(error / 100), which rises in a nearly straight line.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import exp, hypot, log2
+from math import exp, hypot, log2, sqrt
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 FEWEST_POINTS = 4
 FEWEST_ENTITIES = 30  # held out
-FEWEST_DOUBLINGS = 1  # between the first point and the last
+# With this many names, chance alone still moves an F1 of 80 by about 5 points either way.
+ENOUGH_ENTITIES = 200
 FURTHEST = 16  # times the words so far
 FLAT_GAIN = 1.0  # points of F1 for twice the words
+STALLED_F1 = 30  # below this, a level curve has more likely not begun than ended
 Z = 1.2816  # the intervals are of 80%
 
-# Chosen on splits of six corpora's training files. Slopes are in log-odds for each doubling.
-MEMORY = 1.5  # doublings back over which a point's weight falls to 1/e
-TYPICAL_SLOPE = 0.2
-SLOPE_SPREAD = 0.06  # between corpora
-RUN_NOISE = 0.04  # in a fitted slope, however large the held-out set
-FADING = 0.2  # the rate at which the slope decays, for each doubling
-DRIFT = 0.05  # the error that each doubling adds
+# Chosen on splits of five corpora's training files; see benchmarks/forecast.py.
+MEMORY = 0.4  # doublings back, over which a point's weight falls to 1/e
+FLAT_MEMORY = 0.7  # longer, so that a short lull is no reason to stop
+TYPICAL_SLOPE = 0.1
+TYPICAL_WORTH = 100  # held-out names whose evidence weighs as much as the typical slope
+FADING = 0.05  # the rate at which the slope decays, for each doubling
+DEPLETION = 1.5  # how fast selection uses up a pool's best sentences
+WANDER = 0.04  # standard deviation of the level after one doubling
+GAIN_ERROR = 0.4  # standard deviation of a gain, as a share of it
+
+Floats = NDArray[np.float64]
 
 
 class Estimate(NamedTuple):
@@ -42,36 +48,43 @@ class Needed(NamedTuple):
     high: float | None
 
 
-@dataclass(frozen=True)
-class Trend:
-    """`level`, `slope` and `level_error` are in log-odds, at `words`."""
+class Supply(NamedTuple):
+    """A pool's words, labelled or not, and whether the model chooses among them."""
 
     words: int
-    pool_words: int
+    selected: bool
+
+    def worth(self, words: float) -> float:
+        """In doublings. Once the best sentences have been chosen, the rest teach less."""
+        return log2(words / (1 + self.selected * DEPLETION * words / self.words))
+
+
+@dataclass(frozen=True)
+class Trend:
+    """The level at `words`, its standard error, and what it gains with each doubling."""
+
+    words: int
+    supply: Supply
     level: float
     level_error: float
     slope: float
-    last_gain: float  # points of F1 over the last doubling, by the points alone
 
     @property
     def horizon(self) -> int:
         """The most words that anything is said about."""
-        return min(self.pool_words, FURTHEST * self.words)
-
-    @property
-    def flat(self) -> bool:
-        return self.last_gain < FLAT_GAIN
+        return min(self.supply.words, FURTHEST * self.words)
 
     def at(self, words: float) -> Estimate:
         """The F1 on text like the held-out set, after that many words in all."""
-        doublings = log2(words / self.words)
-        middle = self.level + self.slope * (1 - exp(-FADING * doublings)) / FADING
-        margin = Z * hypot(self.level_error, DRIFT * doublings)
+        ahead = self.supply.worth(words) - self.supply.worth(self.words)
+        gain = self.slope * (1 - exp(-FADING * ahead)) / FADING
+        wander = WANDER * sqrt(log2(words / self.words))
+        middle, margin = self.level + gain, Z * hypot(self.level_error, wander, GAIN_ERROR * gain)
         return Estimate(_f1(middle), _f1(middle - margin), _f1(middle + margin))
 
     def needed(self, target: float) -> Needed:
         """Where the forecast, its upper edge and its lower edge first reach the target."""
-        grid = np.geomspace(self.words, self.horizon, 400)
+        grid = np.geomspace(self.words, self.horizon, 400).clip(self.words, self.horizon)
         f1 = np.array([self.at(words) for words in grid])
         value, latest, soonest = (
             float(grid[reached.argmax()] - self.words) if reached.any() else None
@@ -80,29 +93,52 @@ class Trend:
         return Needed(value, soonest, latest)
 
 
-def fit_trend(
-    words: Sequence[int], f1: Sequence[float], *, margin: float, entities: int, pool_words: int
-) -> Trend | None:
-    """None if there are too few points, or they are too close together.
+@dataclass(frozen=True)
+class Curve:
+    """Points by rising words, all scored on the same sentences, which hold `entities` names.
 
-    All points must be scored on the same sentences. `margin` is half the width of the last one's
-    95% band, and `pool_words` counts labelled and unlabelled words together.
+    `margin` is half the width of the last point's 95% band.
     """
-    if entities < FEWEST_ENTITIES or len(words) < FEWEST_POINTS:
-        return None
-    if log2(words[-1] / words[0]) < FEWEST_DOUBLINGS:
-        return None
-    doublings = np.log2(np.array(words) / words[-1])
-    share = np.clip(np.array(f1) / 100, 0.01, 0.995)
-    slope, level = np.polyfit(
-        doublings, np.log(share / (1 - share)), 1, w=np.exp(doublings / MEMORY / 2)
-    )
-    error = margin / 1.96 / (100 * share[-1] * (1 - share[-1]))
-    trust = SLOPE_SPREAD**2 / (SLOPE_SPREAD**2 + RUN_NOISE**2 + (error / 2) ** 2)
-    shrunk = max(0, trust * slope + (1 - trust) * TYPICAL_SLOPE)
-    last_gain = _f1(level) - _f1(level - slope)
-    return Trend(words[-1], max(pool_words, words[-1]), level, error, shrunk, last_gain)
+
+    words: Sequence[int]
+    f1: Sequence[float]
+    entities: int
+    margin: float
+
+    def trend(self, supply: Supply) -> Trend | None:
+        """None if there are too few names or points, or the points are too close together."""
+        if self.entities < FEWEST_ENTITIES or not self._is_long_enough():
+            return None
+        worth = np.array([supply.worth(words) for words in self.words])
+        levels = -np.log(1 - np.minimum(self.f1, 99.9) / 100)
+        level, slope, spread = self._line(worth, levels, MEMORY)
+        # Recent points that huddle together say little about the slope.
+        evidence = self.entities * min(1, 2 * spread / MEMORY**2)
+        slope = (evidence * slope + TYPICAL_WORTH * TYPICAL_SLOPE) / (evidence + TYPICAL_WORTH)
+        # The bootstrap of a set without a mistake has no width, though the next name may be one.
+        error = max(100 - self.f1[-1], 100 / self.entities)
+        level_error = max(self.margin / 1.96, 100 / self.entities) / error
+        return Trend(self.words[-1], supply, level, level_error, max(0, slope))
+
+    def is_flat(self) -> bool:
+        """Whether the last doubling of the words gained under a point, on enough names to tell."""
+        if self.entities < ENOUGH_ENTITIES or not self._is_long_enough():
+            return False
+        f1, gain, _ = self._line(np.log2(self.words), np.array(self.f1), FLAT_MEMORY)
+        return f1 >= STALLED_F1 and gain < FLAT_GAIN
+
+    def _is_long_enough(self) -> bool:
+        return len(self.words) >= FEWEST_POINTS and self.words[-1] >= 2 * self.words[0]
+
+    def _line(self, x: Floats, y: Floats, memory: float) -> tuple[float, float, float]:
+        """By weighted least squares: the last y, the slope, and the variance of x."""
+        weights = np.exp(np.log2(np.array(self.words) / self.words[-1]) / memory)
+        x = x - np.average(x, weights=weights)
+        spread = np.average(x**2, weights=weights)
+        mean = np.average(y, weights=weights)
+        slope = np.average(x * (y - mean), weights=weights) / spread
+        return float(mean + slope * x[-1]), float(slope), float(spread)
 
 
-def _f1(log_odds: float) -> float:
-    return 100 / (1 + exp(-log_odds))
+def _f1(level: float) -> float:
+    return 100 * (1 - exp(-max(0, level)))

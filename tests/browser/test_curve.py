@@ -1,0 +1,37 @@
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.annotator.helpers import conll, sentences
+
+MARKUP = "<b>%{x}&lt;</b>"
+
+
+def test_a_lead_explores_the_curve_and_takes_it_home(server, api, page):
+    def text(count, first):
+        return conll(sentences(count, first)).replace("B-LOC", f"B-{MARKUP}")
+
+    project = api.create_project(["PER", MARKUP], language="und")
+    api.upload(project, "test.conll", text(40, 500), "test")
+    for count in (3, 4, 5, 6):
+        api.upload(project, "train.conll", text(count, 10 * count), "train")
+    server.sign_in(page)
+    page.goto(f"{server.url}/projects/{project}/curve/")
+    expect(page.locator("#curve .scatterlayer .point")).to_have_count(4)
+
+    page.get_by_label("Of", exact=True).select_option("each")
+    expect(page.locator("#curve .legendtext")).to_have_text(["PER", MARKUP])
+    page.get_by_label("Target F1").fill("5")
+    page.keyboard.press("Enter")
+    expect(page.locator("#forecast")).to_contain_text("F1 5 is reached")
+    assert Axe().run(page).response["violations"] == []
+
+    for kind, start in (("SVG", b"<svg"), ("PNG", b"\x89PNG"), ("CSV", b'\xef\xbb\xbf"version"')):
+        with page.expect_download() as download:
+            page.locator("#curve").get_by_text(kind, exact=True).click()
+        assert download.value.suggested_filename.endswith(f"-curve.{kind.lower()}")
+        assert download.value.path().read_bytes().startswith(start)
+
+    page.get_by_label("Against").select_option("hours")
+    expect(page.get_by_text("The hours are unknown for 4 of 4 points")).to_be_visible()
+    page.get_by_label("Against").select_option("sentences")
+    expect(page.locator("#curve .xtitle")).to_have_text("Sentences labelled")
