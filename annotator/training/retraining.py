@@ -31,7 +31,7 @@ def retrain(run: Run) -> None:
     lesson = open_lesson(run)
     if lesson is None:
         with run.publishing("There is no text to train on or to rank yet"):
-            QueueEntry.objects.filter(project_id=run.job.project_id).delete()
+            QueueEntry.objects.filter(project=run.job.project).delete()
         return
     project, labelled, workspace = lesson.project, lesson.labelled, lesson.workspace
     uploads = _uploads_in_use(project)

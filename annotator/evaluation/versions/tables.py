@@ -177,7 +177,7 @@ def scores_table(report: Report) -> Table:
     for name, whole in report.scores.items():
         for label, score in {"": whole, **whole.labels}.items():
             bounds = intervals[label]["f1"].values() if name == "exact" else ()
-            interval = [round(bound, 2) for bound in bounds] or [None, None]
+            interval: Sequence[object] = [round(bound, 2) for bound in bounds] or (None, None)
             rows.append([name, label, *_rates(score), *interval, score.gold, score.predicted])
     figures = ("precision", "recall", "f1", "f1_low", "f1_high", "gold", "predicted")
     return ["measure", "label", *figures], rows
