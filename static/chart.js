@@ -12,12 +12,13 @@
 //                "low": [...], "high": [...]   a band
 //                "hollow": [true, false, ...]  which markers are open
 //                "dashed": true                a broken line
+//                "colour": N                   that of a label, as in .colour-N
 //                "continues": true             no markers, and the colour of the series before}]}
 //
 // y is a score from 0 to 100, and null leaves a point out. All text is shown as text.
 
 const darkScheme = matchMedia("(prefers-color-scheme: dark)");
-// After the accent. Plotly cannot read the theme's oklch() colours.
+// The colours that follow the accent.
 const LIGHT = ["#1f6f9f", "#2b7a46", "#8a4a9e", "#5f5a52", "#b8306a", "#0d7d80", "#86700a"];
 const DARK = ["#7dbcf0", "#84cf9a", "#cfa2e6", "#c4bcae", "#f591b8", "#62cfd0", "#dcc95e"];
 const MARKERS = ["circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "x", "star", "pentagon"];
@@ -53,7 +54,18 @@ function theme() {
   return Object.fromEntries(names.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]));
 }
 
-function band(series, colour, group) {
+// Plotly cannot read oklch(), so a canvas converts it.
+function labelColour(number) {
+  const probe = document.body.appendChild(element("span", { className: `colour-${number}`, hidden: true }));
+  const hue = getComputedStyle(probe).getPropertyValue("--hue");
+  probe.remove();
+  const canvas = element("canvas", { width: 1, height: 1 }).getContext("2d");
+  canvas.fillStyle = `oklch(${darkScheme.matches ? "78%" : "55%"} 0.13 ${hue})`;
+  canvas.fillRect(0, 0, 1, 1);
+  return `rgb(${canvas.getImageData(0, 0, 1, 1).data.slice(0, 3).join()})`;
+}
+
+function band(series, colour, group, crowded) {
   const known = series.x.map((_, i) => i).filter((i) => series.low[i] != null && series.high[i] != null);
   const back = [...known].reverse();
   return {
@@ -64,7 +76,7 @@ function band(series, colour, group) {
     mode: "lines",
     fill: "toself",
     fillcolor: colour,
-    opacity: series.continues ? 0.1 : 0.18,
+    opacity: series.continues || crowded ? 0.1 : 0.18,
     hoverinfo: "skip",
     showlegend: false,
     legendgroup: group,
@@ -94,18 +106,30 @@ function traces(chart, colours) {
   let look = -1;
   chart.series.forEach((series, number) => {
     if (!series.continues) look += 1;
-    const colour = palette[look % palette.length];
-    if (series.low) bands.push(band(series, colour, `${number}`));
+    const colour = series.colour == null ? palette[look % palette.length] : labelColour(series.colour);
+    if (series.low) bands.push(band(series, colour, `${number}`, chart.series.length > 2));
     lines.push(line(series, colour, MARKERS[look % MARKERS.length], `${number}`, chart));
   });
   return [...bands, ...lines];
+}
+
+// Plotly's own ticks run into each other. Within one power of ten they are even, and can stay.
+function logTicks(chart) {
+  const xs = chart.series.flatMap((series) => series.x).filter((x) => x > 0);
+  const [least, most] = [Math.log10(Math.min(...xs)), Math.log10(Math.max(...xs))];
+  if (!(most - least > 1)) return undefined;
+  const ticks = [];
+  for (let power = Math.floor(least); power <= most + 1; power += 1) {
+    ticks.push(...(most - least > 4 ? [1] : [1, 2, 5]).map((step) => step * 10 ** power));
+  }
+  return ticks;
 }
 
 function layout(chart, colours) {
   const scores = chart.series.flatMap((series) => [...series.y, ...(series.low ?? [])]).filter((y) => y != null);
   const lowest = Math.max(0, 10 * Math.floor(Math.min(100, ...scores) / 10 - 0.2));
   const axis = { gridcolor: colours.line, zeroline: false, fixedrange: true, automargin: true, ticklabelstandoff: 8 };
-  const scale = chart.log ? { type: "log", minorloglabels: "complete" } : { type: "linear", rangemode: "tozero" };
+  const scale = chart.log ? { type: "log", tickvals: logTicks(chart) } : { type: "linear", rangemode: "tozero" };
   return {
     height: HEIGHT + (chart.series.length > 1 ? 20 + 10 * chart.series.length : 0),
     margin: { t: 12, r: 16, b: 48, l: 48 },

@@ -35,9 +35,10 @@ class CurveForm(forms.Form):
 
     def __init__(self, request: HttpRequest, project: Project) -> None:
         super().__init__(request.GET)
-        self._names = {str(label.pk): label.name for label in project.labels.all()}
+        self._labels = {str(label.pk): label for label in project.labels.all()}
+        names = {key: label.name for key, label in self._labels.items()}
         field: Any = self.fields["label"]
-        field.choices = {"": "All labels together", "each": "Each label", **self._names}
+        field.choices = {"": "All labels together", "each": "Each label", **names}
 
     def plot(self) -> Plot:
         """Call once it is validated. A choice that is not valid is left at its default."""
@@ -46,7 +47,7 @@ class CurveForm(forms.Form):
         return Plot(
             rate=chosen.get("rate") or "f1",
             against=chosen.get("against") or "words",
-            labels=list(self._names.values()) if label == "each" else [self._names.get(label)],
+            labels=list(self._labels.values()) if label == "each" else [self._labels.get(label)],
             log=chosen.get("scale") == "log",
         )
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from annotator.evaluation.curve import LabelScore, Point
+from annotator.projects.models import Label
+from annotator.projects.templatetags.project_tags import colour
 from tagger.scoring.forecast import Trend
 
 RATES = {"f1": "F1", "precision": "Precision", "recall": "Recall"}
@@ -30,11 +32,11 @@ class Plot:
 
     rate: str = "f1"
     against: str = "words"
-    labels: Sequence[str | None] = (None,)
+    labels: Sequence[Label | None] = (None,)
     log: bool = False
 
     def cells(self, point: Point) -> list[Cell | None]:
-        return [cell(point, label, self.rate) for label in self.labels]
+        return [self._cell(point, label) for label in self.labels]
 
     def chart(self, points: Sequence[Point], name: str) -> dict[str, Any]:
         placed = [point for point in points if self._has_a_place(point)]
@@ -46,14 +48,18 @@ class Plot:
             "series": [self._series(placed, label) for label in self.labels],
         }
 
+    def _cell(self, point: Point, label: Label | None) -> Cell | None:
+        return cell(point, label.name if label else None, self.rate)
+
     def _has_a_place(self, point: Point) -> bool:
         x = getattr(point, self.against)
         return x is not None and (x > 0 or not self.log)
 
-    def _series(self, points: Sequence[Point], label: str | None) -> dict[str, Any]:
-        known = [(point, own) for point in points if (own := cell(point, label, self.rate))]
+    def _series(self, points: Sequence[Point], label: Label | None) -> dict[str, Any]:
+        known = [(point, own) for point in points if (own := self._cell(point, label))]
         return {
-            "name": "All labels" if label is None else label,
+            "name": label.name if label else "All labels",
+            "colour": colour(label) if label else None,
             "x": [getattr(point, self.against) for point, _ in known],
             "hollow": [not point.comparable for point, _ in known],
             **_scores([own for _, own in known]),
@@ -72,7 +78,8 @@ def cell(point: Point, label: str | None, rate: str) -> Cell | None:
 def forecast_series(trend: Trend, until: float) -> dict[str, Any]:
     words = np.geomspace(trend.words, until, 12).round().tolist()
     scores = _scores([Cell(*trend.at(each)) for each in words])
-    return {"name": "Forecast", "x": words, "dashed": True, "continues": True, **scores}
+    name = "Forecast, with its 80% interval"
+    return {"name": name, "x": words, "dashed": True, "continues": True, **scores}
 
 
 def spreadsheet_rows(points: Sequence[Point]) -> Iterator[list[object]]:
