@@ -19,6 +19,11 @@ CORPORA = [ENGLISH, *(corpus for corpus in OTHERS if corpus.folder != "crossner-
 STRATEGIES = ["balanced", "random"]
 DRAWS = 20  # live samples for each run
 SAMPLE_WORDS = 5000
+LEGEND = f"""\
+Single runs, half `balanced` and half `random`. Error is the mean distance from the F1 that a run
+went on to score on the whole test file; "covered" is how often the 80% interval held that F1. On
+the left the forecast sees the whole file. On the right it sees as much as a live project has
+labelled of its sample, drawn {DRAWS} times; "on itself" is against that sample's later F1."""
 
 Runs = Mapping[str, Sequence[Run]]  # by corpus
 
@@ -37,7 +42,7 @@ def run(data: Path) -> str:
         train, test = corpus.read(data)
         name, language = corpus.folder, corpus.language
         splits[name] = list(simulate_runs(*split_off_a_fifth(train), language, STRATEGIES))
-        tests[name] = list(simulate_runs(train, test, language, STRATEGIES))
+        tests[name] = list(simulate_runs(train, test, language, STRATEGIES * 2))
     return report(splits, tests)
 
 
@@ -56,7 +61,7 @@ def report(splits: Runs, tests: Runs) -> str:
     whole = [trial for run in every for trial in trials(run, KNOWN, FORETOLD, live=False)]
     still = fmean(abs(trial.now - trial.truth) for trial in whole)
     return (
-        f"{table(headings, rows)}\n\n"
+        f"{LEGEND}\n\n{table(headings, rows)}\n\n"
         f"Foretelling no gain would be off by {still:.1f} points.\n"
         f"Between 1k and 10k words, stopping was advised at {_stopping(every, live=False)};\n"
         f"with a sample, at {_stopping(every, live=True)}."

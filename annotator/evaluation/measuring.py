@@ -108,7 +108,7 @@ class HeldOut:
 
 
 def measure(run: Run) -> None:
-    project = Project.objects.get(pk=run.job.project_id)
+    project = Project.objects.get(pk=run.job.own_project_id)
     newest = project.versions.order_by("number").last()
     if newest is None:
         with run.publishing("There is no model to score yet"):
