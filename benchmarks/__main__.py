@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import accuracy, clustering, desk, live, mistakes, speed
+from benchmarks import accuracy, clustering, desk, forecast, live, mistakes, paper, speed
 from benchmarks.report import describe_machine, publish
 
 # Clustering comes first: it leaves the English clusters that other parts use.
@@ -19,6 +19,8 @@ PARTS: dict[str, Callable[[Path], str]] = {
     "english": accuracy.english,
     "miller": accuracy.miller,
     "corpora": accuracy.corpora,
+    "forecast": forecast.run,
+    "paper": paper.run,
 }
 
 

@@ -9,8 +9,8 @@ from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, ValidationError
 from ninja.security import HttpBearer
 
-from annotator.api.forecast import router as forecast_router
 from annotator.api import tagging
+from annotator.api.forecast import router as forecast_router
 from annotator.api.routes import router
 from annotator.projects.accounts import user_with_token
 from annotator.projects.models import User

@@ -1,6 +1,6 @@
 """Stored text as the library's documents."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby, islice
@@ -97,7 +97,7 @@ def load_text(sentences: SentenceQuerySet, *, uncut: bool = False) -> Text:
 
 
 def library_sentence(
-    text: str, shift: int, offsets: list[list[int]], columns: dict[str, list[str]]
+    text: str, shift: int, offsets: Iterable[Sequence[int]], columns: dict[str, list[str]]
 ) -> corpus.Sentence:
     """The sentence whose `offsets` count from `shift` in `text`."""
     placed = [(shift + start, shift + end) for start, end in offsets]

@@ -117,8 +117,8 @@ def undo_import(run: Run) -> None:
 
 
 def discard_undo(job: Job) -> None:
-    if has_test_set(live_imports(job.project_id)):
-        held_out.dissolve_sample(job.project_id)
+    if has_test_set(live_imports(job.own_project_id)):
+        held_out.dissolve_sample(job.own_project_id)
 
 
 def _store(run: Run, source: Import) -> Writer:

@@ -75,7 +75,7 @@ def open_lesson(run: Run) -> Lesson | None:
 
 def _open_workspace(run: Run) -> tuple[Project, Workspace | None]:
     while True:
-        project = Project.objects.get(pk=run.job.project_id)
+        project = Project.objects.get(pk=run.job.own_project_id)
         try:
             return project, workspace_for(project, run.progress)
         except FileNotFoundError:  # expected only if a change has just replaced the file

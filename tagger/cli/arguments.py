@@ -12,11 +12,10 @@ from tagger import formats
 from tagger.cli.terminal import warn
 from tagger.corpus import Document
 from tagger.options import PRESETS, ModelOptions
-from tagger.progress import Progress
 from tagger.text.languages import checked_language
 
 if TYPE_CHECKING:
-    from tagger.active.learner import Learner
+    from tagger.features.lexicon import Resources
 
 Command = Callable[..., None]
 
@@ -72,24 +71,17 @@ class ModelArguments:
     gazetteers: tuple[Path, ...]
     wordnet: Path | None
 
-    def prepare(self, documents: list[Document], progress: Progress) -> "Learner":
-        from tagger.active.learner import Learner
-        from tagger.features.lexicon import Resources, build_lexicon
+    def read_resources(self) -> "Resources":
+        from tagger.features.lexicon import Resources
         from tagger.lexicon.clusters import read_paths
         from tagger.lexicon.gazetteers import read_word_lists
         from tagger.lexicon.supersenses import read_wordnet
 
-        if self.options.preset == "miller" and (self.gazetteers or self.wordnet):
-            warn("the miller preset has no features for word lists or WordNet")
-        progress("Reading resources", 0)
-        resources = Resources(
-            [read_paths(path) for path in self.clusters],
+        return Resources(
+            [read_paths(path, warn=warn) for path in self.clusters],
             [words for path in self.gazetteers for words in read_word_lists(path)],
             read_wordnet(self.wordnet) if self.wordnet else None,
         )
-        lexicon = build_lexicon(documents, self.options, resources, progress=progress)
-        progress("Building features", 0)
-        return Learner(documents, lexicon, self.options)
 
 
 def model_options(command: Command) -> Command:

@@ -2,15 +2,11 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from tagger.cli import arguments
 from tagger.corpus import Document
-
-if TYPE_CHECKING:
-    from tagger.features.lexicon import Resources
 
 SCORINGS = {"exact": "F1 over exact spans", "muc": "F1 with type and extent credited apart (MUC)"}
 PAGE = click.Path(dir_okay=False, writable=True)
@@ -39,19 +35,6 @@ def check_page(context: click.Context, parameter: click.Parameter, path: str | N
 
 def read_corpus(path: str, language: str, encoding: str | None) -> list[Document]:
     return list(arguments.read_documents([path], language, encoding))
-
-
-def read_resources(model: arguments.ModelArguments) -> "Resources":
-    from tagger.features.lexicon import Resources
-    from tagger.lexicon.clusters import read_paths
-    from tagger.lexicon.gazetteers import read_word_lists
-    from tagger.lexicon.supersenses import read_wordnet
-
-    return Resources(
-        [read_paths(path) for path in model.clusters],
-        [words for path in model.gazetteers for words in read_word_lists(path)],
-        read_wordnet(model.wordnet) if model.wordnet else None,
-    )
 
 
 def measured_on(pool: str, test: str, seeds: int, scoring: str = "exact") -> str:

@@ -77,7 +77,7 @@ def figures(
             documents,
             experimenting.read_corpus(test, language, encoding),
             model.options,
-            experimenting.read_resources(model),
+            model.read_resources(),
             budgets=budgets,
             seeds=seeds,
             corrections=False,

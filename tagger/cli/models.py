@@ -21,14 +21,21 @@ def train(
 ) -> None:
     """Train a model on labelled files. Unlabelled sentences in them serve for clustering."""
     with progress_bar() as progress:
+        from tagger.active.learner import Learner
         from tagger.active.simulation import answers_in, unknown_in
+        from tagger.features.lexicon import build_lexicon
 
         progress("Reading", 0)
         documents = list(arguments.read_documents(inputs, model.options.language, encoding))
         answers, labels = answers_in(documents), labels_of(documents)
         if not labels:
             raise InputError("there are no labelled entities to learn from", ", ".join(inputs))
-        learner = model.prepare(documents, progress)
+        if model.options.preset == "miller" and (model.gazetteers or model.wordnet):
+            warn("the miller preset has no features for word lists or WordNet")
+        progress("Reading resources", 0)
+        lexicon = build_lexicon(documents, model.options, model.read_resources(), progress=progress)
+        progress("Building features", 0)
+        learner = Learner(documents, lexicon, model.options)
         tagger = learner.train(answers, labels, unknown=unknown_in(documents), progress=progress)
     tagger.save(sys.stdout.buffer if output == "-" else output)
     tell(f"Trained on {len(answers):,} sentences. Labels: {', '.join(labels)}.")

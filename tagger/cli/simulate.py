@@ -105,7 +105,7 @@ def simulate(
             experimenting.read_corpus(pool, model.options.language, encoding),
             experimenting.read_corpus(test, model.options.language, encoding),
             model.options,
-            experimenting.read_resources(model),
+            model.read_resources(),
             budgets=budgets,
             seeds=seeds,
             corrections=True,

@@ -148,7 +148,7 @@ def test_api_calls_follow_the_roles(ids, owner, teammate, outsider):
 def test_another_projects_objects_cannot_be_reached_through_ones_own(ids, outsider):
     ids["project_id"] = outsider.memberships.get().project_id
     for name, route in PROJECT_ROUTES.items():
-        if route.count("<") > 1:
+        if route.count("_id>") > 1:  # a version's number counts within its project
             assert visit(outsider, route, ids).status_code == 404, name
 
 

@@ -32,7 +32,7 @@ class LiveModel:
             yield rated
 
 
-def live_model(project: Project, preferred: int | None = None) -> LiveModel:
+def live_model(project: Project, preferred: int = 0) -> LiveModel:
     """The version of the `preferred` number if its file is still kept, or else the live one."""
     missed = None
     while True:

@@ -26,7 +26,7 @@ def tab(context: template.Context, route: str, title: str, *subpages: str) -> st
 @register.filter(name="direction")
 def direction_of(text: str | Iterable[Any]) -> str:
     """Of a text, or of drawn pieces. A browser's dir="auto" goes by the first letter alone."""
-    return direction(text if isinstance(text, str) else "".join(piece.text for piece in text))
+    return direction("".join(getattr(piece, "text", piece) for piece in text))
 
 
 @register.filter
