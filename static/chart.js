@@ -181,7 +181,9 @@ async function drawAll() {
     const plot = before?.plot ?? furnish(holder);
     drawn.set(holder, { json, plot, dark: darkScheme.matches });
     const [chart, colours] = [JSON.parse(json), theme()];
-    Plotly.react(plot, traces(chart, colours), layout(chart, colours), { responsive: true, displayModeBar: false });
+    const frame = layout(chart, colours);
+    plot.style.height = `${frame.height}px`; // or a resize after a redraw collapses it
+    Plotly.react(plot, traces(chart, colours), frame, { responsive: true, displayModeBar: false });
   }
 }
 

@@ -4,7 +4,6 @@ import hashlib
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
 from django.db.models import Q
 from django.utils import timezone
 
@@ -26,10 +25,9 @@ from annotator.projects.models import Label, Project
 from annotator.training.models import ModelVersion
 from annotator.training.versions import prune
 from tagger.corpus import TokenSpan
-from tagger.scoring.bootstrap import band, by_document, has_enough_documents, tally
+from tagger.scoring.bootstrap import by_document, has_enough_documents, interval, tally
 
 ALL_LABELS = "all"  # among the label ids of a measurement's bands
-BAND_SAMPLES = 1000
 
 Predictions = dict[str, list[list[int]]]
 
@@ -162,9 +160,8 @@ def _score(measurement: Measurement, held_out: HeldOut) -> None:
     measurement.by_document = has_enough_documents(held_out.documents)
     if measurement.by_document:
         counts = by_document(counts, held_out.documents)
-    with_total = np.concatenate([counts, counts.sum(axis=1, keepdims=True)], axis=1)
-    bands = band(with_total, samples=BAND_SAMPLES, rng=np.random.default_rng(0))
-    measurement.bands = dict(zip([*labels, ALL_LABELS], bands.tolist(), strict=True))
+    columns = [*counts.swapaxes(0, 1), counts.sum(axis=1)]
+    measurement.bands = dict(zip([*labels, ALL_LABELS], map(interval, columns), strict=True))
     measurement.counts = dict(zip(labels, counts.sum(axis=0).tolist(), strict=True))
     measurement.scored_on, measurement.scored_at = held_out.gold_digest, timezone.now()
     measurement.split, measurement.model_labelled = held_out.split, held_out.model_labelled

@@ -17,6 +17,7 @@ Rates = NDArray[np.float64]
 Sentences = Sequence[Sequence[TokenSpan]]
 
 PERCENTILES = (2.5, 97.5)
+INTERVAL_SAMPLES = 1000
 ENOUGH_DOCUMENTS = 10
 CELLS_AT_ONCE = 2_000_000  # bounds the memory of a resampling
 
@@ -66,6 +67,14 @@ def band(counts: Tally, *, samples: int, rng: np.random.Generator) -> Rates:
     """The 95% intervals of a tally [unit, ..., 3], as [..., rate, low and high]."""
     resampled = rates(_resampled_totals(counts, samples, rng))
     return np.moveaxis(np.percentile(resampled, PERCENTILES, axis=0), 0, -1)
+
+
+def interval(counts: Tally) -> list[list[float]]:
+    """The band of one tally [unit, 3], as every page and command shows it.
+
+    A generator for each, so that neither the other labels nor their names move the result.
+    """
+    return band(counts, samples=INTERVAL_SAMPLES, rng=np.random.default_rng(0)).tolist()
 
 
 def paired_bootstrap(

@@ -15,8 +15,8 @@ from tagger.scoring.bootstrap import (
     Difference,
     Sentences,
     Tally,
-    band,
     has_enough_documents,
+    interval,
     paired_bootstrap,
     tally,
 )
@@ -25,7 +25,6 @@ from tagger.scoring.muc import score_slots
 from tagger.scoring.pairing import ERRORS, RIGHT_EXTENT, RIGHT_TYPE, Cell, Kind, confusion_of
 from tagger.scoring.seen import SeenNames
 
-INTERVAL_SAMPLES = 1000
 PAIRED_SAMPLES = 10_000
 SIGNIFICANT_BELOW = 0.05
 MEASURES = {
@@ -142,9 +141,7 @@ def verdict(difference: Difference, first: str, second: str) -> str:
 
 
 def _intervals(counts: Tally) -> Intervals:
-    """A generator for each, so that neither the other labels nor their names move the result."""
-    bounds = band(counts, samples=INTERVAL_SAMPLES, rng=np.random.default_rng(0)).tolist()
-    rates = zip(("precision", "recall", "f1"), bounds, strict=True)
+    rates = zip(("precision", "recall", "f1"), interval(counts), strict=True)
     return {rate: {"low": low, "high": high} for rate, (low, high) in rates}
 
 

@@ -24,8 +24,8 @@ from tests.annotator.routes import PROJECT_ROUTES, ROUTES, filled
 NEEDS = {
     "anybody": "login setup join reset-password",
     "account": "home logout password tokens revoke-token new-project sample",
-    "annotator": """overview progress curve curve-csv desk desk-sync desk-save desk-pace sentences sentence
-        request-sentences withdraw-sentences revert-sentence propose-label""",
+    "annotator": """overview progress curve curve-csv desk desk-sync desk-save desk-pace sentences
+        sentence request-sentences withdraw-sentences revert-sentence propose-label""",
     "lead": """labels steer edit-label accept-label decline-label merge-label archive-label
         restore-label second-look second-look-sample withdraw-second-look review settle mistakes
         check-mistakes settle-mistake agreement people members invite revoke-invitation
