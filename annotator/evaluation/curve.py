@@ -11,6 +11,9 @@ from annotator.projects.models import Project
 from tagger.scoring.exact import Score
 from tagger.scoring.forecast import ENOUGH_ENTITIES
 
+# Many names from few documents can be as unsteady as few names.
+WIDEST_BAND = 10
+
 
 @dataclass(frozen=True)
 class MeasuredOn:
@@ -76,6 +79,8 @@ def curve_of(project: Project) -> list[Point]:
     *earlier, latest = measurements
     shown = [m for m in earlier if m.version.milestone and m.version.words < latest.version.words]
     points = [_point(measurement, latest, names) for measurement in [*shown, latest]]
+    if not points[-1].measured_on.entities:  # any other scores are of sentences that are gone
+        return []
     return [point for point in points if point.measured_on.entities]
 
 
@@ -84,6 +89,7 @@ def _point(measurement: Measurement, latest: Measurement, names: Mapping[str, st
     bands, seconds = measurement.bands, measurement.seconds_worked
     sums = [sum(row[column] for row in counts.values()) for column in range(3)]
     total = _score(sums, bands[ALL_LABELS])
+    width = total.band.f1.high - total.band.f1.low
     return Point(
         version=version.number,
         words=version.words,
@@ -101,7 +107,7 @@ def _point(measurement: Measurement, latest: Measurement, names: Mapping[str, st
             words=measurement.words,
             entities=total.entities,
             model_labelled=measurement.model_labelled,
-            too_small=total.entities < ENOUGH_ENTITIES,
+            too_small=total.entities < ENOUGH_ENTITIES or width > WIDEST_BAND,
             resampled="documents" if measurement.by_document else "sentences",
         ),
         comparable=measurement.scored_on == latest.scored_on and not measurement.seen,

@@ -4,6 +4,7 @@ import hashlib
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 from django.db.models import Q
 from django.utils import timezone
 
@@ -13,16 +14,15 @@ from annotator.evaluation.models import Measurement
 from annotator.jobs.running import Run
 from annotator.labelling.revisions import Reader
 from annotator.pool.documents import (
-    Labelled,
     Text,
     has_test_set,
     live_imports,
     load_labelled,
     load_text,
 )
-from annotator.pool.models import Annotation, Import, Sentence, Split
+from annotator.pool.models import Annotation, Sentence, Split
 from annotator.projects.models import Label, Project
-from annotator.training.models import ModelVersion
+from annotator.training.models import ModelVersion, TrainedOn
 from annotator.training.versions import prune
 from tagger.corpus import TokenSpan
 from tagger.scoring.bootstrap import by_document, has_enough_documents, interval, tally
@@ -73,14 +73,6 @@ class HeldOut:
         # An import that goes live between two queries asks for another score job.
         return [self._document_of.get(sentence.sentence_id, 0) for sentence in self.gold]
 
-    @cached_property
-    def copies_in_training(self) -> list[Labelled]:
-        copies = Annotation.objects.of(self.project.pk).filter(
-            sentence__split=Split.POOL,
-            sentence__fingerprint__in=self.sentences.values("fingerprint"),
-        )
-        return load_labelled(copies, self.labels)
-
     def compared(self, predictions: Predictions) -> list[Compared]:
         """Each labelled sentence as it is scored, without the labels that it is unknown for."""
         ids = {label.pk for label in self.labels}
@@ -98,11 +90,10 @@ class HeldOut:
         return rows
 
     def seen_by(self, version: ModelVersion) -> int:
-        """Sentences that a version learnt from before a test set with copies of them came."""
-        tests = [source for source in self.sources if source.role == Import.Role.TEST]
-        if all(test.published_at and test.published_at < version.created_at for test in tests):
-            return 0
-        return sum(copy.at < version.created_at for copy in self.copies_in_training)
+        """How many of the labelled held-out sentences a version was trained on."""
+        stored = TrainedOn.objects.filter(version=version).values_list("sentences", flat=True)
+        trained = np.frombuffer(stored.first() or b"", "<i8")
+        return int(np.isin([sentence.fingerprint for sentence in self.gold], trained).sum())
 
 
 def measure(run: Run) -> None:

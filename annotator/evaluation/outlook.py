@@ -84,9 +84,7 @@ def forecast_of(project: Project, points: Sequence[Point], target: float | None)
     if not points:
         return forecast
     latest, trend = points[-1], trend_of(project, points, left)
-    forecast = replace(
-        forecast, rough=latest.measured_on.too_small, flat=comparable_curve(points).is_flat()
-    )
+    forecast = replace(forecast, rough=latest.measured_on.too_small, flat=should_stop(points))
     if latest.measured_on.entities < FEWEST_ENTITIES:
         return replace(forecast, state="too-few-names")
     if trend:
@@ -123,3 +121,7 @@ def _ahead(trend: Trend) -> tuple[Prospect, ...]:
         words = min(2 * words, trend.horizon)
         prospects.append(Prospect(words, *trend.at(words)))
     return tuple(prospects)
+
+
+def should_stop(points: Sequence[Point]) -> bool:
+    return comparable_curve(points).is_flat() and not points[-1].measured_on.too_small

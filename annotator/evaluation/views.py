@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from annotator.evaluation.curve import curve_of
-from annotator.evaluation.outlook import comparable_curve
+from annotator.evaluation.outlook import should_stop
 from annotator.evaluation.plotting import Plot
 from annotator.jobs.kinds import QUEUES
 from annotator.jobs.models import OPEN, Job
@@ -84,7 +84,7 @@ def _progress(project: Project) -> dict[str, Any]:
         "latest": points[-1] if points else None,
         "mixed": not all(point.comparable for point in points),
         "chart": Plot().chart(points, f"{file_stem(project)}-curve"),
-        "flat": comparable_curve(points).is_flat(),
+        "flat": should_stop(points),
         "done": done,
         "left": sum(source.sentence_count for source in uploaded)
         - done["sentences"]

@@ -165,6 +165,12 @@ def _warn(run: Run, writer: Writer, earlier: list[Import]) -> None:
             run.warn("This test set replaces the random sample, which returns to training.")
     else:
         rest = source.sentences.all()
+    if source.role == Import.Role.TRAIN:
+        given = rest.filter(annotation__isnull=False).values("fingerprint")
+        if lost := sentences.filter(
+            split=Split.SAMPLE, annotation=None, fingerprint__in=given
+        ).count():
+            run.warn(f"Held-out sentences that this file labels can no longer measure: {lost:,}.")
     if copies := rest.filter(fingerprint__in=test.values("fingerprint")).count():
         run.warn(f"Sentences that also stand in the test set are kept out of training: {copies:,}.")
 

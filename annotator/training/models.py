@@ -36,11 +36,12 @@ class ModelVersion(models.Model):
         return f"version {self.number}"
 
 
-class TrainedNames(models.Model):
-    """The names in a version's training data. A row apart, so that lists of versions stay light."""
+class TrainedOn(models.Model):
+    """What was in a version's training data. A row apart, so that lists of versions stay light."""
 
     version = models.OneToOneField(ModelVersion, models.CASCADE, primary_key=True, related_name="+")
-    packed = models.BinaryField()  # tagger.scoring.seen.SeenNames, 8 bytes a distinct name
+    names = models.BinaryField()  # tagger.scoring.seen.SeenNames, 8 bytes a distinct name
+    sentences = models.BinaryField()  # their fingerprints, as little-endian 64-bit integers
 
     def __str__(self) -> str:
-        return f"names of {self.version}"
+        return f"training data of {self.version}"

@@ -49,13 +49,15 @@ def retrain(run: Run) -> None:
 
     if tagger is None:
         with run.publishing(f"No model yet: it needs {FIRST_MODEL_AFTER} sentences and a name"):
+            if project.versions.exists():  # its data is gone, but the held-out set may be new
+                request_job("score", project.pk)
             return
     version = ModelVersion(
         project=project,
         words=lesson.words,
         sentences=len(labelled),
         entities=lesson.entities,
-        labels=lesson.ids,
+        labels={name: lesson.ids[name] for name in tagger.labels},
         settings=_settings(project, tagger, uploads),
         seconds=time.monotonic() - started,
     )
@@ -64,7 +66,8 @@ def retrain(run: Run) -> None:
     version.digest = hashlib.sha256(repr((inputs, answers)).encode()).hexdigest()
     superseded = Job.objects.filter(lane=run.job.lane, state=Job.State.QUEUED).exists()
     may_skip = superseded and not asked
-    scoring = versions.publish(run, version, tagger, _names_taught(lesson), may_skip)
+    fingerprints = [sentence.fingerprint for sentence in labelled]
+    scoring = versions.publish(run, version, tagger, _names_taught(lesson), fingerprints, may_skip)
     if asked and scoring:  # whoever asked for this job expects its point on the curve
         run.wait_for(scoring, "Scoring", SCORING_SECONDS)
 

@@ -8,6 +8,7 @@ latest few, and for a milestone at each doubling of the words. A pinned version 
 import tempfile
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 from django.core.files import File
 from django.db import transaction
 from django.http import FileResponse, Http404
@@ -19,7 +20,7 @@ from annotator.labelling.leases import lock_project
 from annotator.pool.exporting import file_stem
 from annotator.pool.storage import delete_after_commit
 from annotator.projects.models import Project
-from annotator.training.models import ModelVersion, TrainedNames
+from annotator.training.models import ModelVersion, TrainedOn
 from tagger.errors import InputError
 from tagger.model import Tagger
 from tagger.scoring.seen import SeenNames
@@ -80,9 +81,14 @@ def file_response(version: ModelVersion) -> FileResponse | None:
 
 
 def publish(
-    run: Run, version: ModelVersion, tagger: Tagger, names: Iterable[Sequence[str]], may_skip: bool
+    run: Run,
+    version: ModelVersion,
+    tagger: Tagger,
+    names: Iterable[Sequence[str]],
+    fingerprints: Sequence[int],
+    may_skip: bool,
 ) -> Job | None:
-    """Store the model and the `names` it learnt unless it is the current one, and ask for a score.
+    """Store the model with what it learnt from, unless it is the current one, and ask for a score.
 
     With `may_skip`, because a newer one is on its way, only a milestone is stored.
     """
@@ -99,7 +105,7 @@ def publish(
             return request_job("score", project.pk)
 
     version.number = current.number + 1 if current else 1
-    packed = SeenNames.of(names).pack()
+    packed, sentences = SeenNames.of(names).pack(), np.array(fingerprints, "<i8").tobytes()
     with tempfile.TemporaryFile() as file:
         tagger.save(file)
         version.file.save("model", File(file), save=False)
@@ -108,7 +114,7 @@ def publish(
             # A correction or an undone import: those points are of data that is no more.
             milestones.filter(words__gte=version.words).update(milestone=False)
             version.save()
-            TrainedNames.objects.create(version=version, packed=packed)
+            TrainedOn.objects.create(version=version, names=packed, sentences=sentences)
             return request_job("score", project.pk)
     except BaseException:
         version.file.delete(save=False)

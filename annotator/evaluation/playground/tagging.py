@@ -123,9 +123,14 @@ def _tag_upload(run: Run, tagging: Tagging, model: LiveModel) -> Iterator[Rated]
 
 
 def _tag_pool(run: Run, tagging: Tagging, model: LiveModel) -> Iterator[Rated]:
-    """Whole documents are read, but only their unlabelled runs go out: no person's work does."""
-    pool = Sentence.objects.of(tagging.project_id).exclude(split=Split.TEST)
-    unlabelled = pool.filter(annotation=None)
+    """Whole documents are read, but only their unlabelled runs go out: no person's work does.
+
+    Nor does the held-out sample, or importing the result would train on them.
+    """
+    sentences = Sentence.objects.of(tagging.project_id)
+    pool = sentences.exclude(split=Split.TEST)
+    sample = sentences.filter(split=Split.SAMPLE).values("fingerprint")
+    unlabelled = pool.filter(annotation=None).exclude(fingerprint__in=sample)
     ids = sorted(set(unlabelled.values_list("document_id", flat=True)))
     for number, batch in enumerate(batches(ids, 200)):
         run.progress("Tagging", 200 * number / len(ids))

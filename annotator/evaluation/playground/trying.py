@@ -69,11 +69,21 @@ def why(model: LiveModel, document: Document, offset: int) -> Why:
         for index, (start, end) in enumerate(sentence.offsets):
             if start <= offset < end:
                 label, rival, margin, evidence = explain(model.tagger, document, number, index)
-                names = (model.labels[n].name if n in model.labels else n for n in (label, rival))
-                label, rival = names
+                label, rival = _name_today(model, label), _name_today(model, rival)
                 reasons = _reasons(model, evidence)
                 return Why(sentence.words[index], start, end, label, rival, margin, reasons)
     raise InputError(f"No word of the text stands at the offset {offset}.")
+
+
+def _name_today(model: LiveModel, name: str | None) -> str | None:
+    """A pinned model may still tell apart labels that have since been merged or archived."""
+    if name is None:
+        return None
+    if name not in model.labels:
+        return f"{name} (archived)"
+    label = model.labels[name]
+    is_merged = list(model.labels.values()).count(label) > 1 and name != label.name
+    return f"{name} (now {label.name})" if is_merged else label.name
 
 
 def _reasons(model: LiveModel, evidence: list[Evidence]) -> list[Reason]:

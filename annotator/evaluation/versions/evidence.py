@@ -6,12 +6,12 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
-from annotator.evaluation.curve import ENOUGH_ENTITIES
+from annotator.evaluation.curve import ENOUGH_ENTITIES, curve_of
 from annotator.evaluation.measuring import Compared, HeldOut
 from annotator.evaluation.models import Measurement
 from annotator.pool.models import Sentence
 from annotator.projects.models import Project
-from annotator.training.models import ModelVersion, TrainedNames
+from annotator.training.models import ModelVersion, TrainedOn
 from tagger.corpus import TokenSpan
 from tagger.scoring.bootstrap import Sentences
 from tagger.scoring.pairing import Pair, pair_up
@@ -45,12 +45,13 @@ class Evidence:
         """For `evaluation/measured_on.html`."""
         held_out = self.held_out
         entities = sum(span.label_id not in s.unknown for s in held_out.gold for span in s.spans)
+        latest = curve_of(self.held_out.project)[-1:]
         return {
             "split": held_out.split,
             "sentences": len(held_out.gold),
             "entities": entities,
             "model_labelled": held_out.model_labelled,
-            "too_small": entities < ENOUGH_ENTITIES,
+            "too_small": entities < ENOUGH_ENTITIES or any(p.measured_on.too_small for p in latest),
         }
 
     def standing(self, version: ModelVersion) -> Standing:
@@ -64,8 +65,8 @@ class Evidence:
         return self.standing(version) is Standing.CURRENT and bool(self.measured_on["entities"])
 
     def report(self, measurement: Measurement) -> Report:
-        names = TrainedNames.objects.filter(pk=measurement.pk).first()
-        seen = SeenNames.unpack(bytes(names.packed)) if names else None
+        trained = TrainedOn.objects.filter(pk=measurement.pk).first()
+        seen = SeenNames.unpack(bytes(trained.names)) if trained else None
         return report_on(self._gold, self._predicted(measurement), seen)
 
     def reports_to_compare(self, *measurements: Measurement) -> list[Report]:

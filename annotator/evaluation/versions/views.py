@@ -49,6 +49,11 @@ def show_version(request: HttpRequest, project_id: int, number: int) -> HttpResp
     context = _about(project, evidence) | {
         "version": version,
         "entry": tables.entry_of(version, evidence),
+        "outdated": [
+            name
+            for name, pk in version.labels.items()
+            if name not in evidence.labels or evidence.labels[name].pk != pk
+        ],
         "lacking": [label for label in evidence.labels.values() if label.pk not in known],
     }
     if evidence.covers(version):

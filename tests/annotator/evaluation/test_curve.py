@@ -161,7 +161,7 @@ def test_pages_say_what_a_score_was_measured_on(project, owner, teammate):
     labels = signed_in(owner).get(f"/projects/{project.pk}/labels/")
     assert "of the model-labelled test set" in overview
     assert "of the model-labelled test set" in labels.text
-    assert "too few names to trust" in overview
+    assert "too little to trust" in overview
     counts = {use.label.name: use.in_training for use, _ in labels.context["rows"]}
     words = [word for row in sentences(20) for word in row]
     assert counts == {name: sum(LABEL_OF.get(w) == name for w in words) for name in ("PER", "LOC")}
@@ -173,3 +173,34 @@ def test_the_overview_is_sent_again_only_when_it_has_changed(tested, owner):
     assert client.get(url, shown).status_code == 204
     label(tested, owner, 1)
     assert client.get(url, shown).status_code == 200
+
+
+def test_a_version_trained_on_an_undone_file_is_flagged_when_that_becomes_the_test_set(
+    pooled, owner
+):
+    mistaken = conll(sentences(30, first=1000))
+    upload(pooled, mistaken, "train", "mistaken.conll")
+    version = pooled.versions.latest("number")
+    source = pooled.imports.get(name="mistaken.conll")
+    signed_in(owner).post(f"/projects/{pooled.pk}/imports/{source.pk}/undo/")
+    work()
+    upload(pooled, mistaken, "test")
+    assert pooled.versions.get(pk=version.pk).measurement.seen == 30
+
+
+def test_an_undone_test_set_leaves_no_score_behind(tested, owner):
+    for _ in range(8):
+        label(tested, owner, 5)
+    assert tested.versions.filter(file="").exists()
+    source = tested.imports.get(role="test")
+    signed_in(owner).post(f"/projects/{tested.pk}/imports/{source.pk}/undo/")
+    work()
+    assert curve_of(tested) == []
+
+
+def test_many_names_with_a_wide_band_are_too_little_to_trust(project, owner):
+    right, wrong = conll(sentences(150, first=1000), 15), conll(sentences(60, first=2000), 60)
+    upload(project, f"{right}\n{wrong.replace('B-PER', 'B-LOC')}", "test", "test.conll")
+    upload(project, conll(sentences(40)), "train")
+    on = curve_of(project)[-1].measured_on
+    assert (on.entities > 200, on.too_small) == (True, True)

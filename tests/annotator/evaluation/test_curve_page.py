@@ -114,7 +114,7 @@ def test_a_forecast_in_reach_gives_words_and_hours(tested, owner, curve):
         ({100: 56, 200: 62, 400: 67}, 5000, 1000, 72, "too-few-points", "needs 4 comparable"),
         ({400: 60, 450: 61, 500: 62, 550: 63}, 5000, 1000, 72, "too-few-points", "too early"),
         (RISING, 5000, 29, 60, "too-few-names", "there are 29"),
-        (RISING, 5000, 100, 70, "in-reach", "only 100 held-out names"),
+        (RISING, 5000, 100, 70, "in-reach", "with 100 names, is too small"),
         (RISING, 5000, 1000, 66, "reached", "may be luck"),
         (RISING, 400, 1000, 72, "unlikely", "probably out of this pool"),
         (RISING, 400, 1000, 90, "out-of-reach", "the 400 words that are left"),

@@ -10,7 +10,17 @@ from annotator.evaluation.playground import tagging
 from annotator.pool.resources import start_resource
 from tagger import formats
 from tagger.corpus import sentences_of
-from tests.annotator.helpers import NAMES, Api, label, signed_in, stored, upload, work
+from tests.annotator.helpers import (
+    NAMES,
+    Api,
+    conll,
+    label,
+    sentences,
+    signed_in,
+    stored,
+    upload,
+    work,
+)
 
 TEXT = "🎉 <b>Greta</b> flew to Oslo with 2 bags .\nIn Oslo , Hugo sold 3 pears ."
 
@@ -124,3 +134,23 @@ def test_a_bad_upload_fails_with_its_line_and_leaves_nothing(trained, owner, med
     assert "bad.jsonl, line 2" in signed_in(owner).get(f"/projects/{trained.pk}/tagging/").text
     assert not Tagging.objects.exists()
     assert not list((media / "taggings").iterdir())
+
+
+def test_tagging_the_pool_spares_the_sample_and_an_import_that_labels_it_says_so(pooled, owner):
+    label(pooled, owner, 15)
+    api = Api(owner)
+    result = result_of(api, api.client.post(f"/api/v1/projects/{pooled.pk}/taggings"))
+    assert not any("Held-out" in w for w in upload(pooled, result, "train", "a.jsonl").warnings)
+    left = stored(pooled, split="sample", annotation=None).count()
+    warnings = upload(pooled, conll(sentences(100)), "train").warnings
+    assert f"Held-out sentences that this file labels can no longer measure: {left}." in warnings
+
+
+def test_an_explanation_says_when_the_models_label_is_archived(trained, owner):
+    trained.labels.filter(name="LOC").update(state="archived")
+    body = {"text": TEXT, "offset": TEXT.index("Oslo")}
+    why = Api(owner)("POST", f"/projects/{trained.pk}/explain", body).json()["explanation"]
+    assert why["label"] == "LOC (archived)"
+    number = trained.versions.latest("number").number
+    page = signed_in(owner).get(f"/projects/{trained.pk}/versions/{number}/").text
+    assert "Its file still gives <bdi>LOC</bdi>" in page

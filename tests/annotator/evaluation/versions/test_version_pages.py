@@ -17,7 +17,7 @@ from annotator.evaluation.curve import curve_of
 from annotator.pool.importing import start_import
 from annotator.pool.models import Annotation
 from annotator.training.labels.merging import merge
-from annotator.training.models import TrainedNames
+from annotator.training.models import TrainedOn
 from tagger.cli import commands
 from tests.annotator.helpers import conll, label, sentences, signed_in, stored, upload, work
 
@@ -174,7 +174,7 @@ def test_each_version_lists_the_resources_that_it_had(trained, owner, client):
 
 
 def test_a_version_of_an_earlier_release_says_what_was_not_recorded(trained, client):
-    TrainedNames.objects.all().delete()
+    TrainedOn.objects.all().delete()
     trained.versions.update(settings={"preset": "default", "strategy": "balanced", "seed": 0})
     page = client.get(at("version", trained, 1)).text
     assert "seen and unseen cannot be told apart" in page
