@@ -24,6 +24,7 @@ INSTALLED_APPS = [
     "annotator.labelling",
     "annotator.training",
     "annotator.evaluation",
+    "annotator.transfer",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",

@@ -22,7 +22,6 @@ in_project: list[URLPattern | URLResolver] = [
     path("data/", pool.upload_data, name="data"),
     path("imports/<int:import_id>/file/", pool.download_upload, name="upload"),
     path("imports/<int:import_id>/undo/", pool.undo_import, name="undo-import"),
-    path("export/", pool.export_annotations, name="export"),
     path("resources/", resources.upload_resource, name="resources"),
     path("resources/neighbours/", resources.browse_neighbours, name="neighbours"),
     path("resources/<int:resource_id>/lists/", resources.map_word_lists, name="word-lists"),
@@ -43,6 +42,7 @@ urlpatterns = [
     path("jobs/<int:job_id>/cancel/", jobs.cancel_job, name="cancel-job"),
     path("projects/sample/", pool.start_sample, name="sample"),
     path("projects/<int:project_id>/", include(in_project)),
+    path("", include("annotator.transfer.urls")),
     path("experiments/", include("annotator.evaluation.experiments.urls")),
     path("api/v1/", api_urls()),
 ]

@@ -9,7 +9,7 @@ from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, ValidationError
 from ninja.security import HttpBearer
 
-from annotator.api import tagging
+from annotator.api import tagging, transfer
 from annotator.api.forecast import router as forecast_router
 from annotator.api.routes import router
 from annotator.projects.accounts import user_with_token
@@ -34,6 +34,7 @@ api = NinjaAPI(
 api.add_router("", router)
 api.add_router("", tagging.router)
 api.add_router("", forecast_router)
+api.add_router("", transfer.router)
 
 
 def _refusal(status: int, detail: str) -> HttpResponse:

@@ -16,7 +16,6 @@ from annotator.labelling import answers
 from annotator.labelling.leases import lease_next
 from annotator.labelling.revisions import Reader
 from annotator.pool.cuts import moved, rewound
-from annotator.pool.exporting import export_response
 from annotator.pool.forms import checked_encoding
 from annotator.pool.importing import start_import
 from annotator.pool.models import Annotation, Sentence
@@ -139,14 +138,6 @@ def retrain(request: HttpRequest, project_id: int) -> Job:
 def get_curve(request: HttpRequest, project_id: int) -> dict[str, Any]:
     """Held-out scores, from 0 to 100, against the words trained on."""
     return {"points": curve_of(project_for(request, project_id))}
-
-
-@router.get("/projects/{int:project_id}/export")
-def export_annotations(
-    request: HttpRequest, project_id: int, format: str = "jsonl", split: str = "labelled"
-) -> HttpResponseBase:
-    """`format` is jsonl or conll; `split` is labelled, train, held-out or all."""
-    return export_response(project_for(request, project_id, Role.LEAD), format, split)
 
 
 @router.get("/projects/{int:project_id}/model")

@@ -1,24 +1,20 @@
-"""The data page: uploads in, annotations out."""
+"""The data page: uploads in."""
 
 from collections.abc import Collection
 from typing import Any
 
-from django.contrib import messages
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from annotator.jobs.models import OPEN, Job
 from annotator.jobs.requests import request_job
-from annotator.pool import exporting
-from annotator.pool.documents import dated_annotations
 from annotator.pool.forms import ImportForm
 from annotator.pool.importing import start_import
 from annotator.pool.models import Import
 from annotator.pool.sample_project import create_sample_project
 from annotator.projects.access import project_for, user_of
 from annotator.projects.models import Project, Role
-from tagger.errors import InputError
 
 
 @require_POST
@@ -37,19 +33,9 @@ def upload_data(request: HttpRequest, project_id: int) -> HttpResponse:
         "form": form,
         **jobs_to_show(project, ["import", "undo-import"]),
         "imports": project.imports.filter(state=Import.State.LIVE).order_by("-id"),
-        "splits": [
-            (split, title, exporting.labelled_sentences(project, split).count())
-            for split, title in exporting.SPLITS.items()
-        ],
-        "has_newer_label": _has_newer_label(project),
         "has_model": project.versions.exists(),
     }
     return render(request, "pool/data.html", context)
-
-
-def _has_newer_label(project: Project) -> bool:
-    newest = project.labels.order_by("created_at").last()
-    return bool(newest and dated_annotations(project.pk).filter(at__lt=newest.created_at).exists())
 
 
 def jobs_to_show(project: Project, kinds: Collection[str]) -> dict[str, Any]:
@@ -74,16 +60,6 @@ def undo_import(request: HttpRequest, project_id: int, import_id: int) -> HttpRe
         return redirect("data", project_id)
     answered = source.sentences.filter(annotation__author__isnull=False).count()
     return render(request, "pool/undo.html", {"source": source, "answered": answered})
-
-
-def export_annotations(request: HttpRequest, project_id: int) -> HttpResponseBase:
-    project = project_for(request, project_id, Role.LEAD)
-    format, split = request.GET.get("format", "jsonl"), request.GET.get("split", "labelled")
-    try:
-        return exporting.export_response(project, format, split)
-    except InputError as error:
-        messages.error(request, str(error))
-        return redirect("data", project.pk)
 
 
 def _import_for(request: HttpRequest, project_id: int, import_id: int) -> Import:

@@ -8,7 +8,7 @@ from django.core.management import call_command
 from django.db import transaction
 from django.test import Client
 
-from annotator.api import forecast, routes, tagging
+from annotator.api import forecast, routes, tagging, transfer
 from annotator.evaluation.experiments.models import Experiment
 from annotator.evaluation.models import Tagging
 from annotator.evaluation.playground.tagging import start_tagging
@@ -31,7 +31,8 @@ NEEDS = {
         check-mistakes settle-mistake agreement people members invite revoke-invitation
         remove-member settings retrain model data upload undo-import export resources neighbours
         word-lists remove-resource jobs cancel-job versions version version-errors version-file
-        compare-versions pin-version unpin-version playground explain tagging tag-pool tagged""",
+        compare-versions pin-version unpin-version playground explain tagging tag-pool tagged
+        exports""",
     "admin": """accounts switch-account switch-admin make-reset-link experiments experiment
         new-experiment new-project-experiment experiment-means experiment-runs cancel-experiment
         delete-experiment""",
@@ -124,7 +125,7 @@ def test_api_calls_follow_the_roles(ids, owner, teammate, outsider):
     callers = [Api(user) for user in (owner, teammate, outsider)]
     calls = [
         (operation.view_func.__name__, operation.methods[0], filled(route, ids))
-        for module in (routes, tagging, forecast)
+        for module in (routes, tagging, forecast, transfer)
         for route, view in module.router.path_operations.items()
         for operation in view.operations
         if "{" in route
