@@ -30,8 +30,10 @@ class Import(models.Model):
         POOL = "pool", "Text to label"
         TRAIN = "train", "Training data"
         TEST = "test", "Test set"
+        SUGGESTIONS = "suggestions", "Suggestions to correct"
 
     class State(models.TextChoices):
+        DRAFT = "draft"  # uploaded for a preview, or back from a failed import; it has no rows
         PENDING = "pending"
         LIVE = "live"
         UNDONE = "undone"
@@ -42,7 +44,8 @@ class Import(models.Model):
     name = models.CharField(max_length=255)
     file = models.FileField(upload_to=storage_name)
     sha256 = models.CharField(max_length=64)
-    options = models.JSONField(default=dict)  # how to read it: format, encoding, new_labels
+    options = models.JSONField(default=dict)  # how to read it: see imports/options.py
+    bad_rows = models.FileField(upload_to=storage_name, blank=True)  # those skipped, as CSV
     model_labelled = models.BooleanField(default=False)
     document_count = models.PositiveIntegerField(default=0)
     sentence_count = models.PositiveIntegerField(default=0)
@@ -54,6 +57,20 @@ class Import(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Preview(models.Model):
+    """What a draft was found to hold, when read with its present options."""
+
+    source = models.OneToOneField(Import, models.CASCADE, primary_key=True)
+    reading = models.PositiveIntegerField(default=0)  # counts up, so that a stale job stops
+    survey = models.TextField(default="{}")  # JSON as text, since jsonb refuses some strings
+    job = models.ForeignKey("jobs.Job", models.SET_NULL, null=True, related_name="+")
+    failure = models.TextField(blank=True)  # of the last attempt to import it
+    touched_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"preview of import {self.pk}"
 
 
 class Document(models.Model):
@@ -135,6 +152,16 @@ class Annotation(models.Model):
 
     def __str__(self) -> str:
         return f"annotation of sentence {self.pk}"
+
+
+class Suggestion(models.Model):
+    """Spans that a file proposes. They are shown to annotators, and are never labels."""
+
+    sentence = models.OneToOneField(Sentence, models.CASCADE, primary_key=True)
+    spans = models.JSONField()  # LabelSpans, in the tokens that were imported
+
+    def __str__(self) -> str:
+        return f"suggestion for sentence {self.pk}"
 
 
 class Resource(models.Model):
