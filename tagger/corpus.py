@@ -28,6 +28,8 @@ class Sentence:
     `spans` is None when nobody has labelled the sentence, and empty when it has no entities.
     `unknown` names the labels that did not exist when it was labelled: it may hold more of those.
     `columns` holds further values per token that a corpus supplies, such as parts of speech.
+    `suggestions` are spans that a file only proposes, or all that it knows of a partly labelled
+    sentence. They are never labels.
     """
 
     words: list[str]
@@ -35,6 +37,7 @@ class Sentence:
     spans: list[TokenSpan] | None = None
     columns: dict[str, list[str]] = field(default_factory=dict)
     unknown: tuple[str, ...] = ()
+    suggestions: list[TokenSpan] = field(default_factory=list)
 
     @property
     def start(self) -> int:

@@ -24,7 +24,7 @@ from annotator.projects.access import project_for, user_of, visible_projects
 from annotator.projects.choices import check_choice
 from annotator.projects.models import Label, Project, Role
 from annotator.training.versions import model_response
-from tagger.formats import FORMATS
+from tagger.formats import READABLE
 from tagger.options import DEFAULT_STRATEGY, PRESETS, STRATEGY_NAMES
 
 router = Router()
@@ -62,7 +62,7 @@ def import_file(
     """Once the job is done, `next` serves chosen sentences."""
     project = project_for(request, project_id, Role.LEAD)
     if options.format:
-        check_choice("format", options.format, FORMATS)
+        check_choice("format", options.format, READABLE)
     checked_encoding(options.encoding)
     return start_import(project, user_of(request), file, **options.dict())
 

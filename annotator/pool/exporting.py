@@ -32,7 +32,7 @@ def export_response(project: Project, format: str, split: str) -> StreamingHttpR
     check_choice("split", split, SPLITS)
     pieces = formats.serialise(labelled_documents(project, split), format)
     response = StreamingHttpResponse(
-        ("".join(batch) for batch in batches(pieces, 100)),
+        (b"".join(batch) for batch in batches(pieces, 100)),
         content_type=f"{FORMATS[format]}; charset=utf-8",
     )
     name = f"{file_stem(project)}-{split}.{format}"

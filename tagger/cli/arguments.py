@@ -20,11 +20,14 @@ if TYPE_CHECKING:
 Command = Callable[..., None]
 
 INPUT = click.Path(exists=True, dir_okay=False, allow_dash=True)
-FORMAT = click.Choice(sorted(formats.FORMATS))
+READABLE = click.Choice(sorted(formats.READABLE))
+WRITABLE = click.Choice(sorted(formats.WRITABLE))
 
 encoding_option = click.option("--encoding", help="The input's encoding, if not the detected one.")
-from_option = click.option("--from", "source_format", type=FORMAT, help="If not the detected one.")
-to_option = click.option("--to", "target_format", type=FORMAT, help="If not that of the suffix.")
+from_option = click.option(
+    "--from", "source_format", type=READABLE, help="If not the detected one."
+)
+to_option = click.option("--to", "target_format", type=WRITABLE, help="If not that of the suffix.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not a table.")
 language_option = click.option(
     "--language",

@@ -1,16 +1,29 @@
 """Reading and writing documents."""
 
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 
 from tagger.corpus import Document
-from tagger.formats.base import open_input
-from tagger.formats.registry import FORMATS, detect, for_target, named
-from tagger.text.decode import Source
-from tagger.text.encode import write_text
-from tagger.text.notices import Tally, Warn, log_warning
+from tagger.formats.base import Input, Reading
+from tagger.formats.choices import Ambiguous, BadRow, Choices, Findings, Question
+from tagger.formats.output import serialise, write
+from tagger.formats.registry import READABLE, WRITABLE, detect, named
+from tagger.formats.stored import stored
+from tagger.text.decode import Source, source_name
+from tagger.text.notices import Warn, log_warning
 
-__all__ = ["FORMATS", "read", "serialise", "write"]
+__all__ = [
+    "READABLE",
+    "WRITABLE",
+    "Ambiguous",
+    "BadRow",
+    "Choices",
+    "Findings",
+    "Question",
+    "read",
+    "serialise",
+    "write",
+]
 
 
 def read(
@@ -21,38 +34,21 @@ def read(
     language: str = "en",
     name: str | None = None,
     warn: Warn = log_warning,
+    choices: Choices | None = None,
+    findings: Findings | None = None,
+    skip: Callable[[BadRow], None] | None = None,
 ) -> Iterator[Document]:
-    """The documents of a path, an open binary file or "-", streamed.
+    """The documents of a file, folder or archive, an open binary file or "-", streamed.
 
-    The format and encoding are detected unless given. Bad input raises InputError when reached.
+    The format and encoding are detected unless given. Bad input raises InputError when reached,
+    unless `skip` is there to take the bad row.
     """
-    chosen = named(format) if format else None
-    opened = open_input(source, encoding, language, name, warn)
-    yield from (chosen or detect(opened)).read(opened)
-    opened.troubles.tell(warn)
-
-
-def serialise(
-    documents: Iterable[Document], format: str, *, warn: Warn = log_warning
-) -> Iterator[str]:
-    """A file's text in pieces. What the format cannot hold is told through `warn` at the end."""
-    chosen = named(format)
-
-    def pieces() -> Iterator[str]:
-        troubles = Tally()
-        yield from chosen.write(documents, troubles)
-        troubles.tell(warn)
-
-    return pieces()
-
-
-def write(
-    documents: Iterable[Document],
-    target: str | Path,
-    *,
-    format: str | None = None,
-    warn: Warn = log_warning,
-) -> None:
-    """Write UTF-8, whole or not at all, in the format of the suffix. "-" gets JSONL by default."""
-    chosen = format or ("jsonl" if str(target) == "-" else for_target(str(target)).name)
-    write_text(serialise(documents, chosen, warn=warn), target)
+    chosen = named(format, READABLE) if format else None
+    reading = Reading(encoding, language, warn, choices or Choices(), findings or Findings(), skip)
+    with ExitStack() as cleanup, reading.cleanup:
+        opened = Input(stored(source, source_name(source, name), cleanup), reading)
+        chosen = chosen or detect(opened)
+        reading.findings.formats[chosen.name] += 1
+        assert chosen.read
+        yield from chosen.read(opened)
+        reading.finish_file()

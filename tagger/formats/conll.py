@@ -209,5 +209,11 @@ def _written_tags(sentence: Sentence, troubles: Tally) -> list[str]:
 
 
 FORMAT = Format(
-    "conll", (".conll", ".iob", ".iob2", ".bio", ".bmes"), read, write, looks_like_columns
+    "conll",
+    "CoNLL columns",
+    (".conll", ".iob", ".iob2", ".bio", ".bmes"),
+    read,
+    write,
+    lambda source: looks_like_columns(source.head),
+    annotated=True,
 )

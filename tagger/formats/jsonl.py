@@ -144,4 +144,13 @@ def _sentence_entry(sentence: Sentence) -> dict[str, Any]:
     return {**entry, **{key: value for key, value in optional.items() if value}}
 
 
-FORMAT = Format("jsonl", (".jsonl", ".ndjson", ".json"), read, write, looks_like_json)
+FORMAT = Format(
+    "jsonl",
+    "Forenoon JSONL",
+    (".jsonl", ".ndjson", ".json"),
+    read,
+    write,
+    lambda source: looks_like_json(source.head),
+    media_type="application/x-ndjson",
+    annotated=True,
+)

@@ -28,4 +28,4 @@ def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
             yield " ".join(document.text[sentence.start : sentence.end].splitlines()) + "\n"
 
 
-FORMAT = Format("lines", (".lines",), read, write)
+FORMAT = Format("lines", "A sentence a line", (".lines",), read, write)

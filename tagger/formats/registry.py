@@ -1,42 +1,53 @@
 """The formats, and choosing among them. A new one is a module with a `Format`, listed here."""
 
-from pathlib import Path
-
 from tagger.errors import InputError
-from tagger.formats import conll, foreign, jsonl, lines, text
-from tagger.formats.base import Format, Input
+from tagger.formats import (
+    conll,
+    foreign,
+    jsonl,
+    lines,
+    text,
+)
+from tagger.formats.base import Format, Input, suffix_of
 from tagger.text.notices import shown
 
-# Detection asks them in this order.
-_FORMATS = {f.name: f for f in (text.FORMAT, lines.FORMAT, conll.FORMAT, jsonl.FORMAT)}
-FORMATS = tuple(_FORMATS)
+# Detection asks the binary ones first, and then in this order: the surest signs come first.
+_ALL = [
+    jsonl.FORMAT,
+    conll.FORMAT,
+    text.FORMAT,
+    lines.FORMAT,
+]
+READABLE = {f.name: f for f in _ALL if f.read}
+WRITABLE = {f.name: f for f in _ALL if f.write or f.write_files}
 
 
-def named(name: str) -> Format:
-    if name not in _FORMATS:
-        raise InputError(f"{shown(name)} is not a format; choose from {', '.join(FORMATS)}")
-    return _FORMATS[name]
+def named(name: str, among: dict[str, Format]) -> Format:
+    if name not in among:
+        use = "read" if among is READABLE else "written"
+        raise InputError(
+            f"{shown(name)} is not a format that is {use}; choose from {', '.join(sorted(among))}"
+        )
+    return among[name]
 
 
-def _suffix(name: str) -> str:
-    return Path(name.lower().removesuffix(".gz")).suffix
-
-
-def _by_suffix(name: str) -> Format | None:
-    return next((f for f in _FORMATS.values() if _suffix(name) in f.suffixes), None)
+def _by_suffix(name: str, among: dict[str, Format]) -> Format | None:
+    """Of formats that share a suffix, the native one has it."""
+    fitting = [f for f in among.values() if suffix_of(name) in f.suffixes]
+    return jsonl.FORMAT if jsonl.FORMAT in fitting else next(iter(fitting), None)
 
 
 def for_target(name: str) -> Format:
-    if chosen := _by_suffix(name):
+    if chosen := _by_suffix(name, WRITABLE):
         return chosen
-    suffixes = ", ".join(f.suffixes[0] for f in _FORMATS.values())
+    suffixes = ", ".join(sorted({f.suffixes[0] for f in WRITABLE.values() if f.suffixes}))
     raise InputError(f"the suffix names no format; use one of {suffixes}, or name the format", name)
 
 
 def detect(source: Input) -> Format:
     """Content decides. The suffix counts only where the content could be plain text."""
-    for candidate in _FORMATS.values():
-        if candidate.recognises and candidate.recognises(source.head):
+    for candidate in sorted(READABLE.values(), key=lambda f: not f.binary):
+        if candidate.recognises and candidate.recognises(source):
             return candidate
-    foreign.check_plain_text(source.head, source.name, _suffix(source.name), source.troubles)
-    return _by_suffix(source.name) or text.FORMAT
+    foreign.check_plain_text(source.head, source.name, source.suffix, source.troubles)
+    return _by_suffix(source.name, READABLE) or text.FORMAT

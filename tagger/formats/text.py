@@ -68,4 +68,4 @@ def note_lost_labels(document: Document, troubles: Tally) -> None:
         troubles.note("plain text cannot hold a document's entities; use .jsonl or .conll")
 
 
-FORMAT = Format("text", (".txt", ".text"), read, write)
+FORMAT = Format("text", "Plain text", (".txt", ".text"), read, write)

@@ -1,12 +1,14 @@
 """Unlabelled text as a stream of words, for clustering."""
 
 from collections.abc import Iterator
+from contextlib import ExitStack
 
 from tagger.corpus import sentences_of
 from tagger.formats import lines, text
-from tagger.formats.base import open_input
+from tagger.formats.base import Input, Reading
 from tagger.formats.registry import detect
-from tagger.text.decode import Source
+from tagger.formats.stored import stored
+from tagger.text.decode import Source, source_name
 from tagger.text.notices import Warn, log_warning
 
 
@@ -23,10 +25,13 @@ def read_word_sequences(
 
     `pretokenized` plain text is a sentence a line, with white space between its tokens.
     """
-    opened = open_input(source, encoding, language, name, warn)
+    cleanup = ExitStack()
+    opened = Input(
+        stored(source, source_name(source, name), cleanup), Reading(encoding, language, warn)
+    )
     chosen = detect(opened)
     if pretokenized and chosen in (text.FORMAT, lines.FORMAT):
         yield from filter(None, map(str.split, opened.lines))
-    else:
+    elif chosen.read:
         yield from (sentence.words for sentence in sentences_of(chosen.read(opened)))
     opened.troubles.tell(warn)

@@ -7,7 +7,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from itertools import chain, islice
 from pathlib import Path
@@ -19,6 +19,7 @@ from tagger.text.encodings import is_mostly_utf8, marked_encoding, wide_encoding
 from tagger.text.notices import Warn, log_warning, shown
 
 Source = str | Path | BinaryIO
+Found = Callable[[str, bool], None]  # hears the encoding, and whether it is a guess
 
 MAX_LINE_CHARACTERS = 50_000_000
 
@@ -54,6 +55,7 @@ def read_lines(
     *,
     language: str = "en",
     warn: Warn = log_warning,
+    found: Found = lambda encoding, is_guess: None,
 ) -> Iterator[str]:
     """The lines of a path, an open binary file or "-", without their ends: LF, CRLF or CR.
 
@@ -63,7 +65,7 @@ def read_lines(
     unfinished: list[str] = []
     count = length = 0
     try:
-        for text in _decoded(_chunks(source, name), encoding, name, language, warn):
+        for text in _decoded(_chunks(source, name), encoding, name, language, warn, found):
             *lines, rest = text.split("\n")
             if lines:
                 lines[0] = "".join([*unfinished, lines[0]])
@@ -79,6 +81,19 @@ def read_lines(
     # MS-DOS tools end a file with Ctrl-Z.
     if last := "".join(unfinished).removesuffix("\x1a"):
         yield last
+
+
+def read_exactly(
+    source: Source, encoding: str | None, name: str, *, language: str, warn: Warn, found: Found
+) -> Iterator[str]:
+    """As `read_lines`, but in pieces of any length, with the line ends as they are."""
+    count = 0
+    try:
+        for text in _decoded(_chunks(source, name), encoding, name, language, warn, found, False):
+            count += text.count("\n")
+            yield text
+    except _Unreadable as error:
+        raise InputError(str(error), name, count + 1 + error.lines_ahead) from None
 
 
 def forbidden_character(text: str) -> int | None:
@@ -134,9 +149,15 @@ class _FullReads(io.RawIOBase):
 
 
 def _decoded(
-    chunks: Iterator[bytes], encoding: str | None, name: str, language: str, warn: Warn
+    chunks: Iterator[bytes],
+    encoding: str | None,
+    name: str,
+    language: str,
+    warn: Warn,
+    found: Found,
+    translate: bool = True,
 ) -> Iterator[str]:
-    """Pieces of text whose line ends are all LF."""
+    """Pieces of text whose line ends are all LF, if they are to be translated."""
     if encoding:
         _check_name(encoding)
     head = next(chunks, b"")
@@ -144,7 +165,7 @@ def _decoded(
     encoding = _declared(head, encoding) or wide_encoding(head)
     if not (encoding or "").startswith(("utf-16", "utf-32")):
         _refuse_binary(head, name)
-    newlines = io.IncrementalNewlineDecoder(None, translate=True)
+    newlines = io.IncrementalNewlineDecoder(None, translate)
     at_start = True
 
     if encoding is None:
@@ -159,6 +180,9 @@ def _decoded(
         sample = chunk + b"".join(islice(chunks, _SAMPLE_CHUNKS))
         chunks = chain([sample], chunks)
         encoding = _guess(sample, name, language, warn)
+        found(encoding, encoding != "utf-8")
+    else:
+        found(encoding, False)
 
     decoder = codecs.getincrementaldecoder(encoding)()
     for chunk in chain(filter(None, chunks), [b""]):

@@ -15,7 +15,7 @@ def read(text, **options):
 
 
 def written(documents, format, **options):
-    return "".join(formats.serialise(documents, format, **options))
+    return b"".join(formats.serialise(documents, format, **options)).decode()
 
 
 def words(documents):

@@ -64,7 +64,7 @@ PIECES = ["\n", "\n\n", " ", "\t", "O", "B-X", "I-X", "_", "#", "1", "2", "a", "
 @settings(max_examples=500)
 @given(
     st.lists(st.sampled_from([*PIECES, "[", "]", "\xa0"])),
-    st.sampled_from([None, *formats.FORMATS]),
+    st.sampled_from([None, *formats.READABLE]),
 )
 def test_any_file_is_refused_or_sound(pieces, format):
     try:

@@ -37,7 +37,7 @@ def noisy(count, seed):
     documents = stories(count, seed)
     for sentence in list(sentences_of(documents))[::3]:
         sentence.spans = []
-    return "".join(formats.serialise(documents, "conll"))
+    return b"".join(formats.serialise(documents, "conll")).decode()
 
 
 POOL, TEST = noisy(30, seed=0), noisy(20, seed=1)
@@ -119,7 +119,7 @@ def test_the_figures_are_those_of_the_command(client, tmp_path, model, clusters,
 
 
 def test_the_chart_and_the_words_needed_follow_from_the_runs(client):
-    pool = "".join(formats.serialise(stories(30), "conll"))
+    pool = b"".join(formats.serialise(stories(30), "conll")).decode()
     plan = {"models": ["miller"], "clusters": ["without"], "strategies": ["random"], "seeds": 3}
     url = start(client, pool=pool, **plan)
     work()
