@@ -6,6 +6,7 @@ from ninja import Field, Schema
 from pydantic import StrictInt
 
 from annotator.evaluation.curve import Point
+from annotator.jobs.models import Job
 from annotator.projects.models import Project
 
 
@@ -40,23 +41,21 @@ class ProjectOut(Schema):
         return [label.name for label in project.labels.all()]
 
 
-class ImportOptions(Schema):
-    role: Literal["pool", "train", "test"] = "pool"
-    format: str | None = None
-    encoding: str | None = None
-    new_labels: Literal["add", "ignore"] = "add"
-    model_labelled: bool = False
-
-
 class JobOut(Schema):
     id: int
     state: Literal["queued", "running", "done", "failed", "cancelled"]
     kind: str
+    project_id: int | None
     stage: str
     progress: float
     summary: str
     warnings: list[str]
     error: str
+    upload: int | None = Field(description="Of an import: the id of its file.")
+
+    @staticmethod
+    def resolve_upload(job: Job) -> int | None:
+        return job.arguments["source"] if job.kind == "import" else None
 
 
 class NextIn(Schema):

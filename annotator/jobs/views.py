@@ -9,11 +9,15 @@ from annotator.jobs import recovery
 from annotator.jobs.kinds import QUEUES
 from annotator.jobs.models import OPEN, Job
 from annotator.jobs.running import live_workers
-from annotator.projects.access import project_for
+from annotator.projects.access import project_for, user_of
 from annotator.projects.models import Role
 
 
 def job_for(request: HttpRequest, job_id: int) -> Job:
+    # The import of an archive has no project until it is done.
+    own = Job.objects.filter(kind="import-project", project=None, requested_by=user_of(request))
+    if job := own.filter(pk=job_id).first():
+        return job
     try:
         job = get_object_or_404(Job, pk=job_id, project__isnull=False)
         project_for(request, job.own_project_id, Role.LEAD)
@@ -40,4 +44,4 @@ def show_jobs(request: HttpRequest, project_id: int) -> HttpResponse:
 def cancel_job(request: HttpRequest, job_id: int) -> HttpResponse:
     job = job_for(request, job_id)
     recovery.cancel(job)
-    return redirect("jobs", job.project_id)
+    return redirect("jobs", job.project_id) if job.project_id else redirect("import-project")

@@ -42,9 +42,13 @@ def store_clustering(clusters: Clusters, **fields: Any) -> Clustering:
             with path.open("rb") as file:
                 clustering.file.save("paths", File(file), save=False)
     clustering.save()
+    index_clustering(clustering, clusters)
+    return clustering
+
+
+def index_clustering(clustering: Clustering, clusters: Clusters) -> None:
     for batch in batches(_index(clustering, clusters), 20):
         ClusterPage.objects.bulk_create(batch)
-    return clustering
 
 
 def load_clusters(clustering: Clustering) -> Clusters:

@@ -1,22 +1,21 @@
-"""Accepted annotations as a file."""
+"""Accepted annotations as the library's documents, ready to be written to a file."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Count, Exists, OuterRef, Q
-from django.http import StreamingHttpResponse
-from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from annotator.pool.documents import batches, library_sentence
 from annotator.pool.models import Document, Sentence, SentenceQuerySet, Split
-from annotator.projects.choices import check_choice
 from annotator.projects.models import Label, Project
-from tagger import corpus, formats
+from tagger import corpus
 
-FORMATS = {"jsonl": "application/x-ndjson", "conll": "text/plain"}
+Item = TypeVar("Item")
+
 # The default leaves out only the uploaded test set: its owner has it, and must not train on it.
 SPLITS = {
     "labelled": "All but the uploaded test set",
@@ -27,17 +26,12 @@ SPLITS = {
 _MARKS = {Split.POOL: "train", Split.SAMPLE: "sample", Split.TEST: "test"}
 
 
-def export_response(project: Project, format: str, split: str) -> StreamingHttpResponse:
-    check_choice("format", format, FORMATS)
-    check_choice("split", split, SPLITS)
-    pieces = formats.serialise(labelled_documents(project, split), format)
-    response = StreamingHttpResponse(
-        (b"".join(batch) for batch in batches(pieces, 100)),
-        content_type=f"{FORMATS[format]}; charset=utf-8",
-    )
-    name = f"{file_stem(project)}-{split}.{format}"
-    response["Content-Disposition"] = content_disposition_header(True, name) or ""
-    return response
+class Said(NamedTuple):
+    """Spans in a sentence's tokens of today. `at` is None if they came with the file."""
+
+    sentence: Sentence
+    spans: Sequence[Sequence[int]]
+    at: datetime | None
 
 
 def file_stem(project: Project) -> str:
@@ -64,46 +58,49 @@ def labelled_documents(project: Project, split: str) -> Iterator[corpus.Document
     """
     labels = project.labels.in_bulk()
     rows = labelled_sentences(project, split).select_related("annotation").order_by("id")
-    grouped = (list(group) for _, group in groupby(rows.iterator(), lambda row: row.document_id))
-    for batch in batches(grouped, 200):
-        documents = (
-            Document.objects.select_related("source")
-            .annotate(size=Count("sentences"))
-            .in_bulk([group[0].document_id for group in batch])
-        )
-        for group in batch:
-            document = documents[group[0].document_id]
-            # Position less index stays the same for as long as no sentence is missing.
-            runs = groupby(
-                enumerate(group), lambda item: (item[1].position - item[0], item[1].split)
-            )
-            for _, numbered in runs:
-                run = [sentence for _, sentence in numbered]
-                yield _excerpt(document, run, labels, whole=len(run) == document.size)
+    for document, group in with_documents(rows.iterator(), lambda row: row):
+        # Position less index stays the same for as long as no sentence is missing.
+        runs = groupby(enumerate(group), lambda item: (item[1].position - item[0], item[1].split))
+        for _, numbered in runs:
+            run = [Said(s, s.annotation.spans, s.annotation.answered_at) for _, s in numbered]
+            given = any(said.sentence.annotation.author_id is None for said in run)
+            marks = {"model_labelled": True} if given and document.source.model_labelled else {}
+            yield excerpt(document, run, labels, **marks)
 
 
-def _excerpt(
-    document: Document, run: list[Sentence], labels: Mapping[int, Label], whole: bool
+def with_documents(
+    items: Iterable[Item], sentence_of: Callable[[Item], Sentence]
+) -> Iterator[tuple[Document, list[Item]]]:
+    """Items that come in the order of their sentences, by document. Each document has a `size`."""
+    groups = groupby(items, lambda item: sentence_of(item).document_id)
+    sized = Document.objects.select_related("source").annotate(size=Count("sentences"))
+    for batch in batches(((pk, list(group)) for pk, group in groups), 200):
+        documents = sized.in_bulk([pk for pk, _ in batch])
+        yield from ((documents[pk], group) for pk, group in batch)
+
+
+def excerpt(
+    document: Any, run: Sequence[Said], labels: Mapping[int, Label], **marks: object
 ) -> corpus.Document:
-    start, end = (
-        (0, len(document.text)) if whole else (run[0].start, run[-1].start + len(run[-1].text))
-    )
+    """Consecutive sentences of a document from `with_documents`. `marks` join its origin."""
+    first, last, whole = run[0].sentence, run[-1].sentence, len(run) == document.size
+    start, end = (0, len(document.text)) if whole else (first.start, last.start + len(last.text))
     text = document.text[start:end]
     sentences = []
-    for row in run:
+    for row, spans, answered_at in run:
         sentence = library_sentence(text, row.start - start, row.offsets, row.columns)
-        spans = [span for span in row.annotation.spans if span[2] in labels]
-        sentence.spans = [corpus.TokenSpan(a, b, labels[pk].name) for a, b, pk in spans]
-        at = row.annotation.answered_at or document.source.published_at
+        sentence.spans = [
+            corpus.TokenSpan(a, b, labels[pk].name) for a, b, pk in spans if pk in labels
+        ]
+        at = answered_at or document.source.published_at
         sentence.unknown = tuple(x.name for x in labels.values() if at and x.created_at > at)
         sentences.append(sentence)
-    origin: dict[str, Any] = {
-        "split": _MARKS[Split(run[0].split)],
+    origin = {
+        "split": _MARKS[Split(first.split)],
         "file": document.source.name,
         "document": document.pk,
         "start": start,
         "whole": whole,
+        **marks,
     }
-    if document.source.model_labelled and any(row.annotation.author_id is None for row in run):
-        origin["model_labelled"] = True
     return corpus.Document(text, sentences, json.loads(document.meta) | {"forenoon_origin": origin})

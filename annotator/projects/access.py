@@ -26,7 +26,7 @@ def admin_of(request: HttpRequest) -> User:
 
 
 def visible_projects(user: User) -> QuerySet[Project]:
-    projects = Project.objects.order_by("-id")
+    projects = Project.objects.filter(arrival=None).order_by("-id")  # not while it is imported
     return projects if user.is_admin else projects.filter(memberships__user=user)
 
 

@@ -61,8 +61,11 @@ def retrain(run: Run) -> None:
         settings=_settings(project, tagger, uploads),
         seconds=time.monotonic() - started,
     )
-    inputs = (project.revision, tagger.options, version.labels)
-    answers = [(s.sentence_id, s.spans, sorted(s.unknown), s.cuts) for s in labelled]
+    # Without ids, so that a project that has moved to another server knows its latest version.
+    dates = [(x.name, x.created_at.timestamp()) for x in lesson.labels if x.name in version.labels]
+    inputs = (project.revision, tagger.options, dates)
+    unknown = {number: sorted(names) for number, names in lesson.unknown.items()}
+    answers = (lesson.answers, unknown, [sentence.cuts for sentence in labelled])
     version.digest = hashlib.sha256(repr((inputs, answers)).encode()).hexdigest()
     superseded = Job.objects.filter(lane=run.job.lane, state=Job.State.QUEUED).exists()
     may_skip = superseded and not asked
@@ -74,7 +77,7 @@ def retrain(run: Run) -> None:
 
 def resume_latest_project() -> None:
     """Build the features of the project last worked on before anybody waits for them."""
-    if latest := ModelVersion.objects.order_by("id").last():
+    if latest := ModelVersion.objects.filter(project__arrival=None).order_by("id").last():
         request_job("retrain", latest.project_id)
 
 

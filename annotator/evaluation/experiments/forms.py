@@ -148,7 +148,9 @@ class FilesForm(PlanForm):
 
 
 class ProjectForm(PlanForm):
-    project = forms.ModelChoiceField(Project.objects.order_by("-id"), empty_label=None)
+    project = forms.ModelChoiceField(
+        Project.objects.filter(arrival=None).order_by("-id"), empty_label=None
+    )
 
     def experiment(self, user: User) -> tuple[Experiment, dict[str, File]]:
         project = self.cleaned_data["project"]

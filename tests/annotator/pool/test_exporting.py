@@ -5,7 +5,6 @@ import pytest
 
 from annotator.labelling.answers import save_answer, skip
 from annotator.pool.documents import load_labelled
-from annotator.pool.exporting import export_response
 from annotator.pool.models import Annotation, Sentence
 from annotator.projects.creation import add_label, create_project
 from tagger import formats
@@ -96,7 +95,7 @@ def test_a_label_that_sentences_predate_stays_unknown_through_export_and_import(
     label(tested, owner, 3)
     add_label(tested, "ORG")
     upload(tested, "Acme\tB-ORG\nrose\tO\n", "train", "new.conll")
-    exported = b"".join(export_response(tested, "jsonl", "train").streaming_content)
+    exported = export(tested, owner, split="train")
     rows = [json.loads(line) for line in exported.splitlines()]
     marks = [sentence.get("unknown_labels") for row in rows for sentence in row["sentences"]]
     assert marks == [["ORG"]] * 3 + [None]

@@ -1,0 +1,128 @@
+"""Writing an archive's rows into a project that nobody can see yet, in short transactions."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import DataError, IntegrityError
+from django.db.models import FileField, ForeignKey
+
+from annotator.evaluation.measuring import HeldOut
+from annotator.evaluation.models import Measurement
+from annotator.jobs.running import Run
+from annotator.projects.creation import MOST_LABELS
+from annotator.projects.models import Label, Project
+from annotator.training.versions import current_version, live_version
+from annotator.transfer.archive.checks import Checks, Values
+from annotator.transfer.archive.files import Files, check_file
+from annotator.transfer.archive.reading import Archive
+from annotator.transfer.archive.rows import CURRENT
+from annotator.transfer.archive.tables import CONTENTS, LABELS, MB, PROJECT, Table
+from tagger.errors import InputError
+
+BATCH, BATCH_BYTES = 500, 2 * MB
+_UNTIL_READ = {"clusterings": {"word_count": 0, "class_count": 0}}  # from their files
+
+
+class Loader:
+    def __init__(self, run: Run, archive: Archive, folder: str) -> None:
+        self.run, self.archive = run, archive
+        self._checks, self._files = Checks(archive), Files(archive, folder)
+        self._merges: list[tuple[int, int, int]] = []  # line, and both labels' ids in the archive
+        self._read = 0
+
+    def project(self) -> Project:
+        """Not saved."""
+        for _, _, values in list(self._checked(PROJECT)):
+            return Project(**values)
+        raise self.archive.error("it has no line", PROJECT.member)
+
+    def fill(self, project: Project) -> None:
+        """Call once the ids of the people are known."""
+        for table in CONTENTS:
+            self._load(table, project)
+        self._merge_labels(project)
+        for version in filter(None, (current_version(project), live_version(project))):
+            if not version.file:
+                raise self.archive.error(f"{version} is in use, and has no file", "versions.jsonl")
+        held_out = HeldOut(project)
+        measured = Measurement.objects.filter(version__project=project)
+        with self.run.publishing():
+            measured.filter(predicted_on=CURRENT).update(predicted_on=held_out.sentence_digest)
+            measured.filter(scored_on=CURRENT).update(scored_on=held_out.gold_digest)
+
+    def _checked(self, table: Table) -> Iterator[tuple[int, int, Values]]:
+        check = getattr(self._checks, table.name, None)
+        for line, size, row in self.archive.rows(table):
+            values = dict(row.__dict__)
+            if check:
+                with self._blaming(table, line):
+                    check(values)
+            yield line, size, values
+
+    def _load(self, table: Table, project: Project) -> None:
+        fields = table.model._meta.concrete_fields
+        keys = {field.name: field.attname for field in fields if isinstance(field, ForeignKey)}
+        shared = {**table.fixed, **_UNTIL_READ.get(table.name, {})}
+        if "project" in keys:
+            shared["project_id"] = project.pk
+        files, waiting = table.columns_of(FileField), 0
+        batch: list[tuple[int, int | None, Any]] = []
+        for line, size, values in self._checked(table):
+            theirs = values.pop("id", None)
+            if table is LABELS and (target := values.pop("merged_into")):
+                self._merges.append((line, theirs, target))
+            for column in files:
+                member, values[column] = values[column], ""
+                if member:
+                    with self._blaming(table, line):
+                        values[column] = self._files.store(table, member)
+                    self._read += self.archive.size_of(member)
+            row = table.model(**shared, **{keys.get(name, name): x for name, x in values.items()})
+            batch.append((line, theirs, row))
+            self._read, waiting = self._read + size, waiting + size
+            if files or len(batch) >= BATCH or waiting >= BATCH_BYTES:
+                self._store(table, batch)
+                batch, waiting = [], 0
+        if batch:
+            self._store(table, batch)
+
+    def _store(self, table: Table, batch: list[tuple[int, int | None, Any]]) -> None:
+        try:
+            with self.run.publishing():
+                table.model._base_manager.bulk_create(row for _, _, row in batch)
+        except (IntegrityError, DataError) as error:
+            first, last = batch[0][0], batch[-1][0]
+            lines = f"line {first}" if first == last else f"one of lines {first} to {last}"
+            cause = f"{lines} repeats another, or cannot be stored ({str(error).splitlines()[0]})"
+            raise self.archive.error(cause, table.member) from None
+        ids = self.archive.ids[table.name]
+        for line, theirs, row in batch:
+            if theirs:
+                ids.theirs.append(theirs)
+                ids.ours.append(row.pk)
+            if hasattr(row, "file"):
+                with self._blaming(table, line):
+                    check_file(row)
+        stage = f"Reading {table.name.replace('_', ' ')}"
+        self.run.progress(stage, self._read / self.archive.unpacked)
+
+    def _merge_labels(self, project: Project) -> None:
+        if project.labels.count() > MOST_LABELS:
+            raise self.archive.error(f"at most {MOST_LABELS} labels can be active", LABELS.member)
+        ids, merged = self.archive.ids["labels"], {theirs for _, theirs, _ in self._merges}
+        for line, theirs, target in self._merges:
+            if target in merged or ids.find(target) is None:
+                cause = f"merged_into: {target} is no label, or is merged itself"
+                raise self.archive.error(cause, LABELS.member, line)
+            label = Label.in_any_state.filter(pk=ids.find(theirs) or 0)
+            label.update(merged_into=ids.find(target))
+
+    @contextmanager
+    def _blaming(self, table: Table, line: int) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            if isinstance(error, InputError) and error.source:
+                raise
+            raise self.archive.error(str(error), table.member, line) from None

@@ -1,0 +1,98 @@
+"""Annotations as a file, and what that file will and will not hold."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from django.http import StreamingHttpResponse
+
+from annotator.pool.exporting import SPLITS, file_stem, labelled_documents
+from annotator.projects.choices import check_choice
+from annotator.projects.models import Project
+from annotator.transfer.answers import answered_documents
+from annotator.transfer.archive.writing import archive_of
+from annotator.transfer.streams import attachment, started
+from tagger import formats
+from tagger.corpus import Document
+
+CONTENTS = {"accepted": "Accepted annotations", "answers": "Every person’s answers"}
+
+
+@dataclass(frozen=True)
+class Export:
+    project: Project
+    format: str = "jsonl"
+    split: str = "labelled"
+    content: str = "accepted"
+
+    def __post_init__(self) -> None:
+        check_choice("format", self.format, formats.WRITABLE)
+        check_choice("split", self.split, SPLITS)
+        check_choice("content", self.content, CONTENTS)
+
+    def documents(self) -> Iterator[Document]:
+        read = answered_documents if self.content == "answers" else labelled_documents
+        return read(self.project, self.split)
+
+    @property
+    def file_name(self) -> str:
+        chosen = formats.WRITABLE[self.format]
+        suffix = ".zip" if chosen.write_files else chosen.suffixes[0]
+        parts = [file_stem(self.project), self.split]
+        parts += ["answers"] * (self.content == "answers")
+        parts += [self.format] * (suffix != f".{self.format}")  # many formats share a suffix
+        return "-".join(parts) + suffix
+
+    @property
+    def media_type(self) -> str:
+        chosen = formats.WRITABLE[self.format]
+        if chosen.write_files:
+            return "application/zip"
+        plain = chosen.binary or "charset" in chosen.media_type
+        return chosen.media_type if plain else f"{chosen.media_type}; charset=utf-8"
+
+
+@dataclass
+class Summary:
+    """With every person's answers, a sentence counts once for each person."""
+
+    file_name: str
+    bytes: int = 0
+    documents: int = 0
+    sentences: int = 0
+    words: int = 0
+    entities: int = 0
+    labels: dict[str, int] = field(default_factory=dict)  # entities
+    people: dict[str, int] = field(default_factory=dict)  # sentences
+    warnings: list[str] = field(default_factory=list)
+
+
+def summarise(export: Export) -> Summary:
+    """Writes the file and throws it away: only its writer knows what a format cannot hold."""
+    summary, labels, people = Summary(export.file_name), Counter[str](), Counter[str]()
+
+    def counted() -> Iterator[Document]:
+        for document in export.documents():
+            summary.documents += 1
+            summary.sentences += len(document.sentences)
+            for sentence in document.sentences:
+                summary.words += len(sentence.words)
+                labels.update(span.label for span in sentence.spans or ())
+            if person := document.meta["forenoon_origin"].get("annotator"):
+                people[person] += len(document.sentences)
+            yield document
+
+    pieces = formats.serialise(counted(), export.format, warn=summary.warnings.append)
+    summary.bytes, summary.entities = sum(map(len, pieces)), labels.total()
+    summary.labels, summary.people = dict(labels.most_common()), dict(people.most_common())
+    return summary
+
+
+def export_response(export: Export) -> StreamingHttpResponse:
+    # The summary has the warnings; they are not for the server's log.
+    pieces = formats.serialise(export.documents(), export.format, warn=lambda warning: None)
+    return attachment(started(pieces), export.file_name, export.media_type)
+
+
+def archive_response(project: Project) -> StreamingHttpResponse:
+    return attachment(archive_of(project), f"{file_stem(project)}.forenoon.zip", "application/zip")
