@@ -8,6 +8,7 @@ from annotator.evaluation import views as evaluation
 from annotator.jobs import views as jobs
 from annotator.pool import resource_views as resources
 from annotator.pool import views as pool
+from annotator.pool.imports import views as imports
 from annotator.training import views as training
 
 in_project: list[URLPattern | URLResolver] = [
@@ -20,6 +21,9 @@ in_project: list[URLPattern | URLResolver] = [
     path("retrain/", training.retrain_now, name="retrain"),
     path("model/", training.download_model, name="model"),
     path("data/", pool.upload_data, name="data"),
+    path("imports/<int:import_id>/", imports.preview_upload, name="preview"),
+    path("imports/<int:import_id>/discard/", imports.discard_upload, name="discard-upload"),
+    path("imports/<int:import_id>/bad-rows/csv/", imports.download_bad_rows, name="bad-rows"),
     path("imports/<int:import_id>/file/", pool.download_upload, name="upload"),
     path("imports/<int:import_id>/undo/", pool.undo_import, name="undo-import"),
     path("resources/", resources.upload_resource, name="resources"),

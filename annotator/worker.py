@@ -1,6 +1,7 @@
 """What a Celery worker does: run jobs, keep their rows fresh, and warm up when it starts."""
 
 import gc
+import itertools
 import logging
 import sys
 import threading
@@ -18,6 +19,7 @@ from annotator.jobs.kinds import BULK, KINDS, LIVE
 logger = logging.getLogger(__name__)
 
 BEAT_SECONDS = 3
+BEATS_AN_HOUR = 3600 // BEAT_SECONDS
 
 _learner_warm = threading.Event()
 
@@ -52,12 +54,15 @@ def start_threads(sender: Any, **ignored: Any) -> None:
 
 def _keep_house(name: str, queues: list[str]) -> None:
     from annotator.jobs import recovery, running
+    from annotator.pool.imports.previews import discard_abandoned
 
-    while True:
+    for beat in itertools.count():
         try:
             close_old_connections()
             running.heartbeat(name, queues)
             recovery.recover(queues)
+            if BULK in queues and beat % BEATS_AN_HOUR == 0:
+                discard_abandoned()
         except Exception:
             logger.exception("The worker's heartbeat failed")
         time.sleep(BEAT_SECONDS)

@@ -1,7 +1,7 @@
 """The API's authentication, errors and documentation. Every error is {"detail": a sentence}."""
 
 from django.contrib.auth.decorators import login_not_required
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, TooManyFilesSent
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.urls import URLPattern, URLResolver, re_path
 from django.views.decorators.csrf import csrf_exempt
@@ -9,9 +9,10 @@ from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, ValidationError
 from ninja.security import HttpBearer
 
-from annotator.api import tagging, transfer
+from annotator.api import imports, tagging, transfer
 from annotator.api.forecast import router as forecast_router
 from annotator.api.routes import router
+from annotator.pool.imports.sizes import too_many
 from annotator.projects.accounts import user_with_token
 from annotator.projects.models import User
 from tagger.errors import InputError
@@ -32,6 +33,7 @@ api = NinjaAPI(
     docs=Swagger(settings={"validatorUrl": None}),  # or the page would call swagger.io
 )
 api.add_router("", router)
+api.add_router("", imports.router)
 api.add_router("", tagging.router)
 api.add_router("", forecast_router)
 api.add_router("", transfer.router)
@@ -59,6 +61,7 @@ def _malformed(request: HttpRequest, error: ValidationError) -> HttpResponse:
 
 api.add_exception_handler(PermissionDenied, lambda request, error: _refusal(403, str(error)))
 api.add_exception_handler(Http404, lambda request, error: _refusal(404, str(error)))
+api.add_exception_handler(TooManyFilesSent, lambda request, error: _refusal(413, too_many()))
 api.add_exception_handler(InputError, lambda request, error: _refusal(422, str(error)))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponseBase
-from ninja import Body, File, Form, Router, UploadedFile
+from ninja import Body, Router
 
 from annotator.api import schemas
 from annotator.evaluation.curve import curve_of
@@ -16,15 +16,12 @@ from annotator.labelling import answers
 from annotator.labelling.leases import lease_next
 from annotator.labelling.revisions import Reader
 from annotator.pool.cuts import moved, rewound
-from annotator.pool.forms import checked_encoding
-from annotator.pool.importing import start_import
 from annotator.pool.models import Annotation, Sentence
 from annotator.projects import creation
 from annotator.projects.access import project_for, user_of, visible_projects
 from annotator.projects.choices import check_choice
 from annotator.projects.models import Label, Project, Role
 from annotator.training.versions import model_response
-from tagger.formats import READABLE
 from tagger.options import DEFAULT_STRATEGY, PRESETS, STRATEGY_NAMES
 
 router = Router()
@@ -50,21 +47,6 @@ def create_project(request: HttpRequest, body: schemas.NewProject) -> Project:
 @router.get("/projects/{int:project_id}", response=schemas.ProjectOut)
 def get_project(request: HttpRequest, project_id: int) -> Project:
     return project_for(request, project_id)
-
-
-@router.post("/projects/{int:project_id}/imports", response=schemas.JobOut)
-def import_file(
-    request: HttpRequest,
-    project_id: int,
-    file: File[UploadedFile],
-    options: Form[schemas.ImportOptions],
-) -> Job:
-    """Once the job is done, `next` serves chosen sentences."""
-    project = project_for(request, project_id, Role.LEAD)
-    if options.format:
-        check_choice("format", options.format, READABLE)
-    checked_encoding(options.encoding)
-    return start_import(project, user_of(request), file, **options.dict())
 
 
 @router.get("/jobs/{int:job_id}", response=schemas.JobOut)

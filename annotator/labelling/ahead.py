@@ -6,6 +6,7 @@ from itertools import islice
 from django.db import transaction
 from django.utils import timezone
 
+from annotator.labelling.given import prefer_given
 from annotator.labelling.leases import LEASE_TIME, ORDINARY, lock_project, promote_requested
 from annotator.labelling.models import Lease, QueueEntry, Reason, Request
 from annotator.labelling.supply import Supply, offer_of
@@ -45,6 +46,7 @@ def lease_fresher(
                 best = offer_of(entry.sentence, entry)
         if best is None:
             return []
+        prefer_given(project.pk, [best])
         best.project, best.user, best.expires_at = project, user, timezone.now() + LEASE_TIME
         Lease.objects.filter(sentence=best.sentence).delete()
         best.save()

@@ -13,6 +13,7 @@ from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from annotator.jobs.requests import request_job
+from annotator.labelling.given import prefer_given
 from annotator.labelling.models import Answer, Lease, Reason
 from annotator.labelling.supply import Supply
 from annotator.pool.models import Split
@@ -58,6 +59,7 @@ def lease_next(
         fresh = list(islice(supply.requested(uncut_only=uncut_only), wanted))
         fresh += _choose(supply, wanted - len(fresh), turn, _last_reason(project, user))
         if fresh:
+            prefer_given(project.pk, fresh)
             for lease in fresh:
                 lease.project, lease.user, lease.expires_at = project, user, now + LEASE_TIME
             Lease.objects.filter(sentence__in=[lease.sentence for lease in fresh]).delete()

@@ -2,7 +2,7 @@
 
 from django import forms
 
-from annotator.pool.models import Import, Resource
+from annotator.pool.models import Resource
 from tagger.errors import InputError
 
 
@@ -27,39 +27,6 @@ class UploadForm(forms.Form):
             return checked_encoding(self.cleaned_data["encoding"])
         except InputError as error:
             raise forms.ValidationError(str(error)) from None
-
-
-class ImportForm(UploadForm):
-    role = forms.ChoiceField(
-        label="Use it as",
-        initial=Import.Role.POOL,
-        widget=forms.RadioSelect,
-        choices=[
-            (Import.Role.POOL, "Text to label: any labels in it are ignored"),
-            (Import.Role.TRAIN, "Training data: labelled already"),
-            (Import.Role.TEST, "Test set: labelled already, and only measured on"),
-        ],
-    )
-    format = forms.ChoiceField(
-        required=False,
-        choices=[
-            ("", "Detect"),
-            ("text", "Plain text"),
-            ("lines", "Plain text, a sentence a line"),
-            ("conll", "CoNLL"),
-            ("jsonl", "JSONL"),
-        ],
-    )
-    new_labels = forms.ChoiceField(
-        label="Labels that the project lacks",
-        required=False,
-        choices=[("add", "Add them to the project"), ("ignore", "Ignore them")],
-    )
-    model_labelled = forms.BooleanField(
-        label="A model made these labels",
-        required=False,
-        help_text="Scores measured on them will say so.",
-    )
 
 
 class ResourceForm(UploadForm):

@@ -30,7 +30,8 @@ def draw_sample(source: Import, sources: Collection[Import], seed: int) -> None:
     if not lengths or not pool[SMALLEST_POOL - 1 :].exists():
         return
     words = sum(lengths.values())
-    others = [s.word_count for s in sources if s.role == Import.Role.POOL and s.pk != source.pk]
+    to_label = (Import.Role.POOL, Import.Role.SUGGESTIONS)
+    others = [s.word_count for s in sources if s.role in to_label and s.pk != source.pk]
     budget = words * min(SHARE, MOST_WORDS / (words + sum(others)))
 
     units = [ids for document_id, ids in documents.items() if document_id not in touched]

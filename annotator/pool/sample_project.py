@@ -5,7 +5,7 @@ from importlib.resources import files
 from django.core.files.base import ContentFile
 from django.db import transaction
 
-from annotator.pool.importing import start_import
+from annotator.pool.imports.importing import start_import
 from annotator.pool.models import Import
 from annotator.projects.creation import add_label, create_project
 from annotator.projects.models import Project, User

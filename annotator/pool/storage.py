@@ -1,12 +1,14 @@
 """Files in Django's storage, which need not be a local folder."""
 
 import hashlib
+import io
 import re
 import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from django.core.files import File
 from django.core.files.storage import default_storage
@@ -34,6 +36,40 @@ def local_copy(file: FieldFile, name: str) -> Iterator[Path]:
         with file.open("rb") as source, path.open("wb") as target:
             shutil.copyfileobj(source, target)
         yield path
+
+
+class Metered(io.RawIOBase):
+    """Knows what share of a file has been read. Its position would not: zips are read end first."""
+
+    _BLOCK = 1 << 14
+
+    def __init__(self, file: File) -> None:
+        self._file = file
+        self._seen = bytearray(file.size // self._BLOCK + 1)
+        self._count = 0
+
+    @property
+    def done(self) -> float:
+        return self._count / len(self._seen)
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._file.seek(offset, whence)
+        return int(self._file.tell())
+
+    def readinto(self, buffer: Any) -> int:
+        start, data = self._file.tell(), self._file.read(len(buffer))
+        buffer[: len(data)] = data
+        blocks = slice(start // self._BLOCK, (start + len(data)) // self._BLOCK + 1)
+        before = self._seen[blocks]
+        self._count += before.count(0)
+        self._seen[blocks] = b"\1" * len(before)
+        return len(data)
 
 
 def delete_after_commit(file: FieldFile) -> None:

@@ -3,17 +3,21 @@
 from collections.abc import Collection
 from typing import Any
 
+from django.db.models import F
 from django.http import FileResponse, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from annotator.jobs.models import OPEN, Job
 from annotator.jobs.requests import request_job
-from annotator.pool.forms import ImportForm
-from annotator.pool.importing import start_import
+from annotator.pool.imports import sizes
+from annotator.pool.imports.forms import ChooseForm
+from annotator.pool.imports.previews import start_preview
+from annotator.pool.imports.views import import_for
 from annotator.pool.models import Import
 from annotator.pool.sample_project import create_sample_project
 from annotator.projects.access import project_for, user_of
+from annotator.projects.forms import errors_shown_on
 from annotator.projects.models import Project, Role
 
 
@@ -24,13 +28,16 @@ def start_sample(request: HttpRequest) -> HttpResponse:
 
 def upload_data(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
-    form = ImportForm(request.POST or None, request.FILES or None)
+    form = ChooseForm(request.POST, request.FILES) if request.method == "POST" else ChooseForm()
     if form.is_valid():
-        upload = form.cleaned_data.pop("file")
-        start_import(project, user_of(request), upload, **form.cleaned_data)
-        return redirect("data", project.pk)
+        with errors_shown_on(form), form.upload() as upload:
+            source = start_preview(project, user_of(request), upload)
+            return redirect("preview", project.pk, source.pk)
+    drafts = project.imports.filter(state=Import.State.DRAFT).order_by("-id")
     context = {
         "form": form,
+        "limits": sizes.for_the_page(),
+        "drafts": drafts.annotate(failure=F("preview__failure")),
         **jobs_to_show(project, ["import", "undo-import"]),
         "imports": project.imports.filter(state=Import.State.LIVE).order_by("-id"),
         "has_model": project.versions.exists(),
@@ -48,20 +55,15 @@ def jobs_to_show(project: Project, kinds: Collection[str]) -> dict[str, Any]:
 
 
 def download_upload(request: HttpRequest, project_id: int, import_id: int) -> FileResponse:
-    source = _import_for(request, project_id, import_id)
+    source = import_for(request, project_id, import_id)
     return FileResponse(source.file.open("rb"), as_attachment=True, filename=source.name)
 
 
 def undo_import(request: HttpRequest, project_id: int, import_id: int) -> HttpResponse:
-    source = _import_for(request, project_id, import_id)
+    source = import_for(request, project_id, import_id, Import.State.LIVE)
     if request.method == "POST":
         user = user_of(request)
         request_job("undo-import", project_id, by=user, subject=source.name, source=source.pk)
         return redirect("data", project_id)
     answered = source.sentences.filter(annotation__author__isnull=False).count()
     return render(request, "pool/undo.html", {"source": source, "answered": answered})
-
-
-def _import_for(request: HttpRequest, project_id: int, import_id: int) -> Import:
-    project = project_for(request, project_id, Role.LEAD)
-    return get_object_or_404(project.imports, pk=import_id, state=Import.State.LIVE)

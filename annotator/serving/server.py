@@ -23,6 +23,7 @@ from django.db import close_old_connections
 
 from annotator.jobs.kinds import EXPERIMENTS, QUEUES
 from annotator.manage import migrate, use_settings
+from annotator.serving import oversize
 from annotator.serving.children import Child, OnDemand, broker_command, worker_command
 
 logger = logging.getLogger(__name__)
@@ -55,8 +56,13 @@ def serve(host: str, port: int) -> None:
         migrate()
         stack.enter_context(_background(scratch, broker_socket))
         server = waitress.create_server(
-            get_wsgi_application(), sockets=[listener], threads=8, asyncore_use_poll=True
+            get_wsgi_application(),
+            sockets=[listener],
+            threads=8,
+            asyncore_use_poll=True,
+            max_request_body_size=oversize.MOST_BODY_BYTES,
         )
+        server.channel_class = oversize.Channel
         _greet(host, port, everywhere=address.is_unspecified)
         server.run()
 

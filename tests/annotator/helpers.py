@@ -13,7 +13,7 @@ from annotator.jobs.models import Job
 from annotator.jobs.running import execute
 from annotator.labelling.answers import save_answer
 from annotator.labelling.leases import lease_next
-from annotator.pool.importing import start_import
+from annotator.pool.imports.importing import start_import
 from annotator.pool.models import Sentence
 from annotator.projects.accounts import create_token
 

@@ -8,12 +8,13 @@ from django.core.management import call_command
 from django.db import transaction
 from django.test import Client
 
-from annotator.api import forecast, routes, tagging, transfer
+from annotator.api import forecast, imports, routes, tagging, transfer
 from annotator.evaluation.experiments.models import Experiment
 from annotator.evaluation.models import Tagging
 from annotator.evaluation.playground.tagging import start_tagging
 from annotator.labelling.desk import owner_key
 from annotator.labelling.models import Answer
+from annotator.pool.imports.previews import start_preview
 from annotator.pool.resources import start_resource
 from annotator.projects.invitations import invite
 from annotator.projects.models import User
@@ -23,16 +24,17 @@ from tests.annotator.routes import PROJECT_ROUTES, ROUTES, filled
 # The least role that each route needs: the table in docs/admins.md. A new route must be added.
 NEEDS = {
     "anybody": "login setup join reset-password",
-    "account": "home logout password tokens revoke-token new-project sample",
+    "account": "home logout password tokens revoke-token new-project sample import-project",
     "annotator": """overview progress curve curve-csv desk desk-sync desk-save desk-pace sentences
         sentence request-sentences withdraw-sentences revert-sentence propose-label""",
     "lead": """labels steer edit-label accept-label decline-label merge-label archive-label
         restore-label second-look second-look-sample withdraw-second-look review settle mistakes
         check-mistakes settle-mistake agreement people members invite revoke-invitation
-        remove-member settings retrain model data upload undo-import export resources neighbours
+        remove-member settings retrain model data upload preview
+        discard-upload bad-rows undo-import export resources neighbours
         word-lists remove-resource jobs cancel-job versions version version-errors version-file
         compare-versions pin-version unpin-version playground explain tagging tag-pool tagged
-        exports""",
+        exports export-summary archive""",
     "admin": """accounts switch-account switch-admin make-reset-link experiments experiment
         new-experiment new-project-experiment experiment-means experiment-runs cancel-experiment
         delete-experiment""",
@@ -68,6 +70,7 @@ def ids(tested, owner, teammate, admin):
         "project_id": tested.pk,
         "label_id": tested.labels.first().pk,
         "import_id": tested.imports.first().pk,
+        "upload_id": start_preview(tested, owner, ContentFile(b"Hi.", "draft.txt")).pk,
         "resource_id": tested.resources.get().pk,
         "user_id": teammate.pk,
         "job_id": job.pk,
@@ -125,7 +128,7 @@ def test_api_calls_follow_the_roles(ids, owner, teammate, outsider):
     callers = [Api(user) for user in (owner, teammate, outsider)]
     calls = [
         (operation.view_func.__name__, operation.methods[0], filled(route, ids))
-        for module in (routes, tagging, forecast, transfer)
+        for module in (routes, imports, tagging, forecast, transfer)
         for route, view in module.router.path_operations.items()
         for operation in view.operations
         if "{" in route
@@ -135,8 +138,8 @@ def test_api_calls_follow_the_roles(ids, owner, teammate, outsider):
     for name, method, path in calls:
         body = {"spans": [], "text": "Ada", "offset": 0} if method != "GET" else None
         lead, member, stranger = (
-            api.upload(ids["project_id"], "Hi.")
-            if name == "import_file"
+            api.client.post(f"/api/v1{path}", {"file": ContentFile(b"Hi.", "hi.txt")})
+            if name in ("import_file", "preview_file")
             else api(method, path, body)
             for api in callers
         )
@@ -163,7 +166,8 @@ def test_pages_keep_markup_as_text_and_forbid_inline_scripts(ids, tested, owner)
     tested.jobs.update(subject=markup, error=markup, state="failed")
     tested.invitations.update(note=markup)
     User.objects.filter(username="tom").update(username=markup)
-    for url in ["/", *(filled(route, ids) for route in PROJECT_ROUTES.values())]:
+    draft = filled(ROUTES["preview"], ids | {"import_id": ids["upload_id"]})
+    for url in ["/", draft, *(filled(route, ids) for route in PROJECT_ROUTES.values())]:
         response = signed_in(owner).get(url, {"word": markup, "text": markup, "example": markup})
         assert "script-src 'self';" in response["Content-Security-Policy"]
         if response["Content-Type"].startswith("text/html"):

@@ -41,8 +41,9 @@ def test_a_new_user_takes_a_tagger_home(server, page, tmp_path):
 
     text = tmp_path / "travels.txt"
     text.write_text("\n\n".join(" ".join(words).replace(" .", ".") for words in sentences(200)))
-    page.get_by_label("File", exact=True).set_input_files(text)
-    page.get_by_role("button", name="Upload").click()
+    page.get_by_label("Files", exact=True).set_input_files(text)
+    page.get_by_role("button", name="Preview").click()
+    page.get_by_role("button", name="Import").click()
     expect(page.get_by_text("200 sentences")).to_be_visible(timeout=SLOW)
     expect(page.get_by_role("progressbar")).to_have_count(0, timeout=SLOW)
     page.get_by_role("link", name="Start labelling").click()

@@ -4,7 +4,7 @@ import json
 import tempfile
 from collections.abc import Iterable, Iterator
 from itertools import groupby
-from typing import IO, Any
+from typing import IO, Any, BinaryIO, cast
 
 from django.core.files import File
 from django.db import transaction
@@ -18,7 +18,7 @@ from annotator.jobs.running import Run
 from annotator.pool.documents import batches, library_sentence, load_text
 from annotator.pool.exporting import file_stem
 from annotator.pool.models import Document, Sentence, Split
-from annotator.pool.storage import delete_after_commit, display_name
+from annotator.pool.storage import Metered, delete_after_commit, display_name
 from annotator.projects.models import Project, User
 from tagger import corpus, formats
 from tagger.errors import InputError
@@ -108,17 +108,17 @@ def _write(tagging: Tagging, rated: Iterable[Rated], file: IO[bytes]) -> None:
 
 
 def _tag_upload(run: Run, tagging: Tagging, model: LiveModel) -> Iterator[Rated]:
-    size = max(tagging.upload.size, 1)
     with tagging.upload.storage.open(str(tagging.upload.name), "rb") as stored:
+        file = Metered(stored)
         documents = formats.read(
-            stored.file,
+            cast(BinaryIO, file),
             encoding=run.job.arguments["encoding"],
             language=tagging.project.language,
             name=tagging.name,
             warn=run.warn,
         )
         for rated in model.rate(documents):
-            run.progress("Tagging", 1 if stored.closed else stored.tell() / size)
+            run.progress("Tagging", file.done)
             yield rated
 
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 from annotator.labelling.answers import save_answer
 from annotator.labelling.desk import least_sure, owner_key
 from annotator.labelling.models import Answer, Lease, QueueEntry, Skip
-from annotator.pool.importing import start_import
+from annotator.pool.imports.importing import start_import
 from annotator.projects.creation import create_project
 from tests.annotator.helpers import label, signed_in, stored, upload
 

@@ -14,7 +14,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from annotator.evaluation.curve import curve_of
-from annotator.pool.importing import start_import
+from annotator.pool.imports.importing import start_import
 from annotator.pool.models import Annotation
 from annotator.training.labels.merging import merge
 from annotator.training.models import TrainedOn

@@ -8,7 +8,7 @@ from annotator.labelling.leases import lease_next
 from annotator.labelling.models import Answer, Lease, QueueEntry, Request
 from annotator.labelling.revisions import Reader
 from annotator.pool.documents import load_labelled
-from annotator.pool.importing import start_import
+from annotator.pool.imports.importing import start_import
 from annotator.pool.models import Annotation, Resource, WordList
 from annotator.projects.creation import add_label
 from annotator.projects.models import Label

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from itertools import chain
@@ -13,14 +12,16 @@ from django.utils import timezone
 
 from annotator.jobs.running import Run
 from annotator.pool.documents import batches
-from annotator.pool.models import Annotation, Document, Import, Sentence, Split
-from annotator.projects.creation import MOST_LABELS, checked_name
-from annotator.projects.models import Label
+from annotator.pool.imports.mapping import LabelMap
+from annotator.pool.models import Annotation, Document, Import, Sentence, Split, Suggestion
 from tagger import corpus
 from tagger.errors import InputError
 
 BATCH = 500  # sentences; SQLite's write lock is held for one batch at a time
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+
+TRUSTED = (Import.Role.TRAIN, Import.Role.TEST)  # the roles whose labels become annotations
+Given = Annotation | Suggestion | None
 
 
 def fingerprint(words: Iterable[str]) -> int:
@@ -31,19 +32,10 @@ def fingerprint(words: Iterable[str]) -> int:
 class Writer:
     def __init__(self, run: Run, source: Import) -> None:
         self.run, self.source = run, source
-        self.labels = {label.name: label.pk for label in source.project.labels.all()}
-        self._created = dict(source.project.labels.values_list("name", "created_at"))
-        merged = Label.in_any_state.filter(project=source.project, state=Label.State.MERGED)
-        self._merged = dict(merged.values_list("name", "merged_into"))
-        self.new_labels: Counter[str] = Counter()  # spans of each label that the project lacks
-        self.labelled = 0
-        self._pending: dict[str, int] = {}
+        self.labels = LabelMap(source)
+        self.labelled = self.suggested = 0  # sentences, as the file has them
         self._rng = np.random.default_rng([source.project.seed, int(source.sha256[:8], 16)])
         source.document_count = source.sentence_count = source.word_count = 0
-
-    @property
-    def adds_labels(self) -> bool:
-        return self.source.options.get("new_labels") != "ignore"
 
     def write(self, documents: Iterable[corpus.Document]) -> Iterator[None]:
         """Yields after each batch."""
@@ -52,10 +44,12 @@ class Writer:
             with self.run.publishing():
                 Document.objects.bulk_create(firsts)
                 Sentence.objects.bulk_create(row for row, _ in batch)
-                Annotation.objects.bulk_create(given for _, given in batch if given)
+                given = [each for _, each in batch if each]
+                Annotation.objects.bulk_create(g for g in given if isinstance(g, Annotation))
+                Suggestion.objects.bulk_create(g for g in given if isinstance(g, Suggestion))
             yield
 
-    def _rows(self, document: corpus.Document) -> Iterator[tuple[Sentence, Annotation | None]]:
+    def _rows(self, document: corpus.Document) -> Iterator[tuple[Sentence, Given]]:
         source = self.source
         source.document_count += bool(document.sentences)
         if found := _UNSTORABLE.search(document.text):
@@ -64,7 +58,7 @@ class Writer:
             raise InputError(cause, source.name)
         origin = document.meta.get("forenoon_origin")
         if isinstance(origin, dict) and origin.get("model_labelled") is True:
-            source.model_labelled |= source.role != Import.Role.POOL
+            source.model_labelled |= source.role in TRUSTED
         stored = Document(source=source, text=document.text, meta=json.dumps(document.meta))
         draws = self._rng.integers(2**31, size=len(document.sentences)).tolist()
         for position, sentence in enumerate(document.sentences):
@@ -85,39 +79,31 @@ class Writer:
                 split=Split.TEST if source.role == Import.Role.TEST else Split.POOL,
                 draw=draws[position],
             )
-            yield row, self._annotation(row, sentence)
+            yield row, self._given(row, sentence)
 
-    def _annotation(self, row: Sentence, sentence: corpus.Sentence) -> Annotation | None:
-        self.labelled += sentence.spans is not None
-        if sentence.spans is None or self.source.role == Import.Role.POOL:
+    def _given(self, row: Sentence, sentence: corpus.Sentence) -> Given:
+        role, spans = self.source.role, sentence.spans
+        if spans is not None:
+            self.labelled += 1
+        elif sentence.suggestions:
+            self.suggested += 1
+        else:
             return None
-        spans = [[span.start, span.end, self._label_id(span.label)] for span in sentence.spans]
+        if role == Import.Role.POOL or (spans is None and role == Import.Role.TEST):
+            return None
+        if spans is None or role == Import.Role.SUGGESTIONS:
+            proposed = sentence.suggestions if spans is None else spans
+            return Suggestion(sentence=row, spans=self._stored(proposed))
         # It is dated before each label that it says nothing about, also one that is yet to come.
-        dates = [self._created.get(name) or timezone.now() for name in sentence.unknown]
+        known, unknown = self.labels.known, filter(None, map(self.labels.target, sentence.unknown))
+        dates = [known[name].created_at if name in known else timezone.now() for name in unknown]
         return Annotation(
             sentence=row,
             project_id=row.project_id,
-            spans=sorted(span for span in spans if span[2]),
+            spans=self._stored(spans),
             answered_at=min(dates) - timedelta(microseconds=1) if dates else None,
         )
 
-    def _label_id(self, name: str) -> int:
-        """0 for a label that is ignored."""
-        name = name.strip()
-        if known := self.labels.get(name) or self._merged.get(name):
-            return known
-        self.new_labels[name] += 1
-        if self.adds_labels and name not in self._pending:
-            try:
-                checked_name(name, "A label's name")
-                if len(self.labels) + len(self.new_labels) > MOST_LABELS:
-                    raise InputError(f"with {name!r} the project would pass {MOST_LABELS} labels")
-            except InputError as error:
-                raise InputError(error.cause, self.source.name) from None
-            label, _ = Label.in_any_state.get_or_create(
-                project_id=self.source.project_id,
-                name=name,
-                defaults={"state": Label.State.PENDING},
-            )
-            self._pending[name] = label.pk
-        return self._pending.get(name, 0)
+    def _stored(self, spans: Iterable[corpus.TokenSpan]) -> list[list[int]]:
+        id_of = self.labels.id_of
+        return sorted([start, end, pk] for start, end, name in spans if (pk := id_of(name)))

@@ -8,7 +8,7 @@ from annotator.jobs import recovery
 from annotator.jobs.models import Job
 from annotator.jobs.running import Run, claim
 from annotator.labelling.leases import lease_next
-from annotator.pool import importing
+from annotator.pool.imports import importing
 from annotator.pool.models import Annotation, Document, Import, Sentence
 from annotator.projects.models import Label, Project
 from tests.annotator.helpers import conll, label, sentences, signed_in, stored, upload, work
@@ -22,9 +22,10 @@ class Killed(BaseException):
 
 def test_an_upload_is_stored_clustered_and_ranked(project, owner):
     content = gzip.compress("Zoë met Ada in Malmö. Ada met Zoë in Oslo.".encode("utf-16"))
-    form = {"file": ContentFile(content, "notes.txt.gz"), "role": "pool"}
+    form = {"file": ContentFile(content, "notes.txt.gz")}
     client = signed_in(owner)
-    client.post(f"/projects/{project.pk}/data/", form)
+    preview = client.post(f"/projects/{project.pk}/data/", form).url
+    client.post(preview, {"role": "pool", "import": ""})
     work()
     assert stored(project)[0].words == ["Zoë", "met", "Ada", "in", "Malmö", "."]
     assert project.clusterings.filter(live=True).exists()
@@ -38,9 +39,10 @@ def test_a_bad_line_far_down_names_itself_and_leaves_nothing(project, owner, med
     content = (json.dumps(good) + "\n") * 1200 + '{"text": broken\n'
     job = upload(project, content, "train", "mine.jsonl", state="failed")
     assert job.error.startswith("mine.jsonl, line 1201: ")
-    assert not any(model.objects.exists() for model in (Import, Document, Sentence, Annotation))
+    assert not any(model.objects.exists() for model in (Document, Sentence, Annotation))
+    assert Import.objects.get().state == "draft"
     assert [label.name for label in project.labels.all()] == ["PER", "LOC"]
-    assert not [path for path in media.rglob("*") if path.is_file()]
+    assert len([path for path in media.rglob("*") if path.is_file()]) == 1  # the upload
     assert "line 1201" in signed_in(owner).get(f"/projects/{project.pk}/data/").text
 
 

@@ -5,6 +5,7 @@ as if it were in, and one short transaction then makes all of it count.
 """
 
 from collections.abc import Collection
+from typing import Any
 
 from django.core.files import File
 from django.db import transaction
@@ -17,12 +18,16 @@ from annotator.pool import held_out
 from annotator.pool.changes import model_options, note_change
 from annotator.pool.clusterings import delete_clusterings, index_ready_clusters, store_clustering
 from annotator.pool.documents import has_test_set, live_imports, training_text
-from annotator.pool.models import Clustering, Import, Sentence, Split
-from annotator.pool.storage import delete_after_commit, display_name, sha256_of
-from annotator.pool.storing import BATCH, Writer
+from annotator.pool.imports.bad_rows import BadRows, replace_bad_rows
+from annotator.pool.imports.notes import notes_on
+from annotator.pool.imports.previews import close_preview
+from annotator.pool.imports.reading import Reading
+from annotator.pool.imports.storing import BATCH, Writer
+from annotator.pool.imports.survey import lack_for
+from annotator.pool.imports.uploads import delete_upload, keep_upload
+from annotator.pool.models import Clustering, Import, Preview
 from annotator.projects.creation import add_label
 from annotator.projects.models import Project, User
-from tagger import formats
 from tagger.errors import InputError
 from tagger.features.lexicon import cluster_pool
 
@@ -37,22 +42,32 @@ def start_import(
     role: str,
     *,
     model_labelled: bool = False,
-    **options: str | None,
+    **options: Any,
 ) -> Job:
-    """`options` are format, encoding and new_labels ("add" or "ignore")."""
-    source = Import(
-        project=project,
-        role=role,
-        name=display_name(upload),
-        sha256=sha256_of(upload),
-        options={name: value for name, value in options.items() if value},
-        model_labelled=model_labelled,
-        created_by=user,
-    )
-    source.file.save("upload", upload, save=False)
+    """Without a preview. options.py describes the options."""
+    source = keep_upload(project, user, upload, **options)
+    source.role, source.model_labelled = role, model_labelled
     with transaction.atomic():
         source.save()
-        return request_job("import", project.pk, by=user, subject=source.name, source=source.pk)
+        return confirm_import(source, user)
+
+
+def confirm_import(source: Import, user: User) -> Job:
+    """Import a draft, with the role and options that `source` has."""
+    fields = {name: getattr(source, name) for name in ("options", "role", "model_labelled")}
+    draft = Import.objects.filter(pk=source.pk, state=Import.State.DRAFT)
+    with transaction.atomic():
+        if not draft.update(state=Import.State.PENDING, created_by=user, **fields):
+            raise InputError("this upload is being imported already", source.name)
+        expected = close_preview(source)
+        return request_job(
+            "import",
+            source.project_id,
+            by=user,
+            subject=source.name,
+            source=source.pk,
+            sentences=expected,
+        )
 
 
 def run_import(run: Run) -> None:
@@ -61,7 +76,8 @@ def run_import(run: Run) -> None:
     _delete_rows(source)  # of an attempt that was cut off
     writer = _store(run, source)
     sources = [*earlier, source]
-    _warn(run, writer, earlier)
+    for note in notes_on(writer, earlier):
+        run.warn(note)
     if not has_test_set(sources):
         held_out.draw_sample(source, sources, project.seed)
     small = source.word_count < SMALL_ADDITION * sum(other.word_count for other in earlier)
@@ -71,10 +87,9 @@ def run_import(run: Run) -> None:
     summary = f"{source.sentence_count:,} sentences, {source.word_count:,} words"
     with run.publishing(summary):
         ranking = note_change(project.pk, run.job.requested_by)
-        if writer.adds_labels:
-            present = set(project.labels.values_list("name", flat=True))
-            for name in sorted(writer.new_labels.keys() - present):
-                add_label(project, name)
+        present = set(project.labels.values_list("name", flat=True))
+        for name in sorted(writer.labels.added.keys() - present):
+            add_label(project, name)
         if source.role == Import.Role.TEST:
             held_out.dissolve_sample(project.pk)
         source.state, source.published_at = Import.State.LIVE, timezone.now()
@@ -90,12 +105,17 @@ def run_import(run: Run) -> None:
 
 
 def discard_import(job: Job) -> None:
+    """A failed one is a draft again, to be taken up from its preview. A cancelled one is gone."""
+    job = Job.objects.get(pk=job.pk)
     pending = Import.objects.filter(pk=job.arguments["source"], state=Import.State.PENDING)
     for source in pending:
         _delete_rows(source)
+        if job.state != Job.State.FAILED:
+            delete_upload(source)
+            continue
         with transaction.atomic():
-            delete_after_commit(source.file)
-            source.delete()
+            pending.update(state=Import.State.DRAFT)
+            Preview.objects.update_or_create(source=source, defaults={"failure": job.error})
 
 
 def undo_import(run: Run) -> None:
@@ -122,57 +142,24 @@ def discard_undo(job: Job) -> None:
 
 
 def _store(run: Run, source: Import) -> Writer:
-    writer = Writer(run, source)
-    size = max(source.file.size, 1)
-    with source.file.storage.open(str(source.file.name), "rb") as stored:
-        documents = formats.read(
-            stored.file,
-            format=source.options.get("format"),
-            encoding=source.options.get("encoding"),
-            language=source.project.language,
-            name=source.name,
-            warn=run.warn,
-        )
-        for _ in writer.write(documents):
-            run.progress("Reading", 1 if stored.closed else stored.tell() / size)
-    if not source.sentence_count:
-        raise InputError("there is no text in it", source.name)
-    if source.role != Import.Role.POOL and not writer.labelled:
-        cause = "no sentence in it is labelled. Upload it as text to label (the role “pool”)"
-        raise InputError(cause, source.name)
+    writer, expected = Writer(run, source), run.job.arguments.get("sentences")
+    with BadRows() as bad_rows:
+        skips = source.options.get("skip_bad_rows")
+        reading = Reading(source, run.warn, bad_rows if skips else None)
+        for _ in writer.write(reading.documents()):
+            done = source.sentence_count / expected if expected else reading.done
+            run.progress("Reading", min(done, 1))
+        if not source.sentence_count:
+            first = f"; the first bad row: {bad_rows.first[0]}" if bad_rows.count else ""
+            raise InputError(f"there is no text in it{first}", source.name)
+        if lack := lack_for(source.role, writer.labelled, writer.suggested):
+            raise InputError(lack, source.name)
+        stored = bad_rows.store()
+        with run.publishing():
+            replace_bad_rows(source, stored)
+    if bad_rows.count:
+        run.warn(f"Bad rows were skipped: {bad_rows.count:,}. The first: {bad_rows.first[0]}")
     return writer
-
-
-def _warn(run: Run, writer: Writer, earlier: list[Import]) -> None:
-    source = writer.source
-    unlabelled = source.sentence_count - writer.labelled
-    if twin := next((other for other in earlier if other.sha256 == source.sha256), None):
-        run.warn(f"The same file was imported before, as {twin.name}.")
-    if source.role == Import.Role.POOL and writer.labelled:
-        run.warn("The file's labels were ignored, because it was uploaded as text to label.")
-    if source.role != Import.Role.POOL and unlabelled:
-        fate = "are not scored" if source.role == Import.Role.TEST else "joined the pool"
-        run.warn(f"Sentences that are not labelled {fate}: {unlabelled:,}.")
-    if writer.new_labels:
-        names = ", ".join(f"{name} ({count:,})" for name, count in writer.new_labels.most_common())
-        fate = "added to it" if writer.adds_labels else "ignored"
-        run.warn(f"Labels that the project lacked were {fate}: {names}.")
-    sentences = Sentence.objects.filter(source__in=[*earlier, source])
-    test, rest = sentences.filter(split=Split.TEST), sentences.exclude(split=Split.TEST)
-    if source.role == Import.Role.TEST:
-        test = source.sentences.all()
-        if sentences.filter(split=Split.SAMPLE).exists():
-            run.warn("This test set replaces the random sample, which returns to training.")
-    else:
-        rest = source.sentences.all()
-    if source.role == Import.Role.TRAIN:
-        given = rest.filter(annotation__isnull=False).values("fingerprint")
-        if lost := sentences.filter(
-            split=Split.SAMPLE, annotation=None, fingerprint__in=given
-        ).count():
-            run.warn(f"Held-out sentences that this file labels can no longer measure: {lost:,}.")
-    if copies := rest.filter(fingerprint__in=test.values("fingerprint")).count():
-        run.warn(f"Sentences that also stand in the test set are kept out of training: {copies:,}.")
 
 
 def _cluster(run: Run, project: Project, sources: Collection[Import]) -> list[Clustering]:

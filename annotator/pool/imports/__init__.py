@@ -1,0 +1,1 @@
+"""From an upload, through its preview, to stored sentences."""
