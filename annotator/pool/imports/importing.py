@@ -24,7 +24,7 @@ from annotator.pool.imports.previews import close_preview
 from annotator.pool.imports.reading import Reading
 from annotator.pool.imports.storing import BATCH, Writer
 from annotator.pool.imports.survey import lack_for
-from annotator.pool.imports.uploads import delete_upload, keep_upload
+from annotator.pool.imports.uploads import NoDraft, delete_upload, keep_upload
 from annotator.pool.models import Clustering, Import, Preview
 from annotator.projects.creation import add_label
 from annotator.projects.models import Project, User
@@ -58,7 +58,7 @@ def confirm_import(source: Import, user: User) -> Job:
     draft = Import.objects.filter(pk=source.pk, state=Import.State.DRAFT)
     with transaction.atomic():
         if not draft.update(state=Import.State.PENDING, created_by=user, **fields):
-            raise InputError("this upload is being imported already", source.name)
+            raise NoDraft(source)
         expected = close_preview(source)
         return request_job(
             "import",

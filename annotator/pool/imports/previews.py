@@ -23,7 +23,7 @@ from annotator.pool.imports.bad_rows import BadRows, replace_bad_rows
 from annotator.pool.imports.options import checked_options, reading_in
 from annotator.pool.imports.reading import Reading
 from annotator.pool.imports.survey import FIRST_SENTENCES, Survey, Surveyor
-from annotator.pool.imports.uploads import delete_upload, keep_upload
+from annotator.pool.imports.uploads import NoDraft, delete_upload, keep_upload
 from annotator.pool.models import Import, Preview
 from annotator.projects.models import Project, User
 from tagger.errors import InputError
@@ -47,7 +47,7 @@ def change_options(source: Import, options: dict[str, Any]) -> bool:
     before, source.options = reading_in(source.options), checked_options(options)
     fields = {name: getattr(source, name) for name in ("options", "role", "model_labelled")}
     if not Import.objects.filter(pk=source.pk, state=Import.State.DRAFT).update(**fields):
-        raise InputError("this upload is being imported already", source.name)
+        raise NoDraft(source)
     if changed := reading_in(source.options) != before:
         _read_again(source)
     return changed
@@ -60,7 +60,7 @@ def preview_of(source: Import) -> tuple[Preview, Survey]:
     if rows.filter(reading=0).exists():  # back from a failed import
         _read_again(source)
     if (preview := rows.select_related("job").first()) is None:
-        raise InputError("this upload is being imported, or was discarded", source.name)
+        raise NoDraft(source)
     survey = Survey(**json.loads(preview.survey))
     if preview.job and preview.job.state == Job.State.FAILED:
         survey.problem = preview.job.error

@@ -20,6 +20,13 @@ from tagger.errors import InputError
 from tagger.formats.limits import MAX_UPLOAD_BYTES
 
 
+class NoDraft(InputError):
+    """Another request came first."""
+
+    def __init__(self, source: Import) -> None:
+        super().__init__("this upload is being imported already, or was discarded", source.name)
+
+
 def keep_upload(project: Project, user: User, upload: File, **options: Any) -> Import:
     """A draft whose file is stored, and whose row is not saved yet."""
     if upload.size > MAX_UPLOAD_BYTES:

@@ -1,5 +1,7 @@
 """The preview of an upload."""
 
+from contextlib import suppress
+
 from django.contrib import messages
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,7 +13,7 @@ from annotator.pool.imports.drawing import drawn_sentences
 from annotator.pool.imports.forms import PreviewForm
 from annotator.pool.imports.importing import confirm_import
 from annotator.pool.imports.survey import obstacle_to
-from annotator.pool.imports.uploads import twin_of
+from annotator.pool.imports.uploads import NoDraft, twin_of
 from annotator.pool.models import Import
 from annotator.projects.access import project_for, user_of
 from annotator.projects.models import Role
@@ -25,16 +27,15 @@ def import_for(request: HttpRequest, project_id: int, import_id: int, *states: s
 
 def preview_upload(request: HttpRequest, project_id: int, import_id: int) -> HttpResponse:
     source = import_for(request, project_id, import_id)
-    if source.state != Import.State.DRAFT:  # a second click, or the Back button
-        response = redirect("data", project_id)
-        is_part = "HX-Request" in request.headers
-        return HttpResponse(headers={"HX-Redirect": response.url}) if is_part else response
-    try:
-        if request.method == "POST" and _settle(request, source):
-            return redirect("data", project_id)
-    except InputError as error:
-        return _show(request, source, str(error))
-    return _show(request, source)
+    with suppress(NoDraft):  # after a second click, or the Back button
+        try:
+            if request.method != "POST" or not _settle(request, source):
+                return _show(request, source)
+        except InputError as error:
+            return _show(request, source, str(error))
+    response = redirect("data", project_id)
+    is_part = "HX-Request" in request.headers
+    return HttpResponse(headers={"HX-Redirect": response.url}) if is_part else response
 
 
 @require_POST
