@@ -11,8 +11,8 @@ from itertools import pairwise
 from typing import Any
 
 from annotator.pool.cuts import MOST_CUTS, rewound
-from annotator.pool.models import Import, Sentence, Split
 from annotator.pool.imports.storing import fingerprint
+from annotator.pool.models import Import, Sentence, Split
 from annotator.projects.creation import checked_name
 from annotator.transfer.archive.reading import Archive, check_values
 from annotator.transfer.archive.tables import DOCUMENTS

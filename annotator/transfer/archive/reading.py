@@ -21,6 +21,8 @@ MOST_UNPACKED_BYTES = 32 * 2**30
 MOST_PACKING = 200  # real projects shrink about sixfold
 MOST_DIRECTORY_BYTES = 8 * MB
 MOST_VALUES_A_LINE = 10_000_000
+MOST_KEYS_A_LINE = 1_000_000
+_KEY = re.compile(rb'"\s*:')
 _NUL = re.compile(rb"(?<!\\)(?:\\\\)*+\\u0000")
 # What zipfile raises for a damaged file; RuntimeError is for an encrypted one.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, struct.error, UnicodeError)
@@ -154,11 +156,15 @@ def check_values(json_text: bytes) -> None:
     """Parsed, a small value takes some twenty times its bytes, so their number has a limit too."""
     if len(json_text) > MOST_VALUES_A_LINE < sum(map(json_text.count, (b",", b"[", b"{"))):
         raise ValueError(f"it holds more than {MOST_VALUES_A_LINE:,} values")
+    if len(json_text) > MOST_KEYS_A_LINE < sum(1 for _ in _KEY.finditer(json_text)):
+        raise ValueError(f"it holds more than {MOST_KEYS_A_LINE:,} keys")
 
 
 def _cause(error: ValueError) -> str:
     if not isinstance(error, ValidationError):
         return str(error)
+    if error.error_count() > 100:  # listing them would take more memory than the line
+        return f"it has {error.error_count():,} unknown or wrong fields"
     first = error.errors(include_url=False)[0]
     place = ".".join(str(part)[:40] for part in first["loc"])
     cause = first["msg"].removeprefix("Value error, ")

@@ -76,7 +76,7 @@ class Import(Row):
     file: v.FileName
     sha256: v.Digest
     bad_rows: v.FileName | None
-    options: dict[str, JsonValue]
+    options: v.Keyed[str, JsonValue]
     model_labelled: bool
     document_count: v.Count
     sentence_count: v.Count
@@ -102,7 +102,7 @@ class Sentence(Row):
     text: str
     offsets: v.Many[tuple[v.Count, v.Count]]
     cuts: v.Many[v.Count]
-    columns: dict[str, v.Many[str]]
+    columns: v.Keyed[str, v.Many[str]]
     split: Split
     draw: v.Count
 
@@ -161,7 +161,7 @@ class Resource(Row):
     kind: ResourceKind
     name: v.Title
     file: v.FileName
-    options: dict[str, JsonValue]
+    options: v.Keyed[str, JsonValue]
     summary: v.Title
     created_by: v.PersonId
     created_at: v.Time
@@ -199,7 +199,7 @@ class Version(Row):
     words: v.Total
     sentences: v.Count
     entities: v.Count
-    labels: dict[str, v.LabelId]
+    labels: v.Keyed[str, v.LabelId]
     settings: Settings
     digest: v.Digest
     seconds: v.Number
@@ -214,7 +214,7 @@ class TrainedOn(Row):
 
 class Measurement(Row):
     version: v.VersionId
-    predictions: dict[v.SentenceKey, v.Spans]
+    predictions: v.Keyed[v.SentenceKey, v.Spans]
     predicted_on: v.Digest
     scored_on: v.Digest
     split: Split
@@ -222,8 +222,8 @@ class Measurement(Row):
     sentences: v.Count
     words: v.Total
     seen: v.Count
-    counts: dict[v.LabelKey, tuple[v.Count, v.Count, v.Count]]
-    bands: dict[v.LabelKeyOrAll, tuple[v.Interval, v.Interval, v.Interval]]
+    counts: v.Keyed[v.LabelKey, tuple[v.Count, v.Count, v.Count]]
+    bands: v.Keyed[v.LabelKeyOrAll, tuple[v.Interval, v.Interval, v.Interval]]
     by_document: bool
     seconds_worked: v.Number | None
     scored_at: v.Time

@@ -7,7 +7,7 @@ from typing import Annotated, TypeVar
 
 from pydantic import AfterValidator, AwareDatetime, Field, ValidationInfo
 
-Item = TypeVar("Item")
+Key, Item = TypeVar("Key"), TypeVar("Item")
 
 
 class Ids:
@@ -43,6 +43,7 @@ def _plausible(moment: datetime) -> datetime:
 
 
 Many = Annotated[list[Item], Field(fail_fast=True)]  # or each bad item would make an error
+Keyed = Annotated[dict[Key, Item], Field(fail_fast=True)]
 Id = Annotated[int, Field(ge=1, lt=2**63)]
 Small = Annotated[int, Field(ge=0, lt=2**15)]
 Count = Annotated[int, Field(ge=0, lt=2**31)]
