@@ -1,14 +1,13 @@
 """Reading and writing documents."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
 
 from tagger.corpus import Document
-from tagger.formats.base import Input, Reading
+from tagger.formats.base import Reading
 from tagger.formats.choices import Ambiguous, BadRow, Choices, Findings, Question
 from tagger.formats.output import serialise, write
-from tagger.formats.registry import READABLE, WRITABLE, detect, named
-from tagger.formats.stored import stored
+from tagger.formats.registry import READABLE, WRITABLE, named
+from tagger.formats.walking import Walk, documents_of
 from tagger.text.decode import Source, source_name
 from tagger.text.notices import Warn, log_warning
 
@@ -45,10 +44,4 @@ def read(
     """
     chosen = named(format, READABLE) if format else None
     reading = Reading(encoding, language, warn, choices or Choices(), findings or Findings(), skip)
-    with ExitStack() as cleanup, reading.cleanup:
-        opened = Input(stored(source, source_name(source, name), cleanup), reading)
-        chosen = chosen or detect(opened)
-        reading.findings.formats[chosen.name] += 1
-        assert chosen.read
-        yield from chosen.read(opened)
-        reading.finish_file()
+    yield from Walk(reading, chosen).over(source, source_name(source, name), documents_of)

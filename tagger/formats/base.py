@@ -4,7 +4,7 @@ import io
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 from pathlib import PurePosixPath
@@ -42,6 +42,13 @@ class Reading:
     unzipped: dict[object, int] = field(default_factory=dict)
     decoded: set[object] = field(default_factory=set)
     told: set[object] = field(default_factory=set)
+    labels: set[str] = field(default_factory=set)
+
+    @contextmanager
+    def aside(self) -> Iterator["Reading"]:
+        """For a look at a file that is not its reading."""
+        with ExitStack() as cleanup:
+            yield replace(self, cleanup=cleanup, tallies=[], used=set())
 
     def warn_once(self, message: str, key: object = None) -> None:
         if (key := key or message) not in self.told:
@@ -68,8 +75,10 @@ class Input:
 
     @cached_property
     def magic(self) -> bytes:
-        with self._unpacked() as file:
-            return file.read(_MAGIC_BYTES)
+        with Unpacking(self.file, self._grown) as file:
+            magic = file.read(_MAGIC_BYTES) or b""
+            file.probe()
+            return magic
 
     @cached_property
     def head(self) -> list[str]:
@@ -174,7 +183,7 @@ class Input:
     def _decoded(self, decode: Callable[..., Iterator[str]]) -> Iterator[str]:
         self._use()
         warn = self.reading.warn_once
-        with self._unpacked() as file:
+        with self.reading.cleanup.enter_context(self._unpacked()) as file:
             yield from decode(
                 file, self.encoding, self.name, language=self.language, warn=warn, found=self._found
             )

@@ -3,9 +3,12 @@
 from tagger.errors import InputError
 from tagger.formats import (
     conll,
+    docx,
     foreign,
+    html,
     jsonl,
     lines,
+    pdf,
     text,
 )
 from tagger.formats.base import Format, Input, suffix_of
@@ -15,6 +18,9 @@ from tagger.text.notices import shown
 _ALL = [
     jsonl.FORMAT,
     conll.FORMAT,
+    docx.FORMAT,
+    pdf.FORMAT,
+    html.FORMAT,
     text.FORMAT,
     lines.FORMAT,
 ]

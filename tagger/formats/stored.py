@@ -20,6 +20,7 @@ from tagger.formats import limits
 from tagger.text.decode import Source
 
 _CHUNK = 1 << 16
+_PROBE = 4 << 20
 _IN_MEMORY = 8 << 20
 
 
@@ -75,8 +76,6 @@ def on_disk(path: Path, name: str, member: str | None = None) -> Stored:
     def neighbour(file_name: str) -> Stored | None:
         if "/" in file_name or os.sep in file_name or not os.path.isfile(path.parent / file_name):
             return None
-        if member is not None and (path.parent / file_name).is_symlink():
-            return None
         inside = member and renamed(member, file_name)
         return on_disk(path.parent / file_name, renamed(name, file_name), inside)
 
@@ -88,7 +87,7 @@ def renamed(name: str, file_name: str) -> str:
 
 
 def stored(source: Source, name: str, cleanup: ExitStack) -> Stored:
-    """A pipe is copied to a scratch file. An open file is read from where it stands, and left open."""
+    """A pipe is copied to scratch. An open file is read from where it stands, and left open."""
     file: Any = source
     with faults_named(name):
         if isinstance(source, str | os.PathLike):
@@ -151,7 +150,8 @@ class Unpacking(io.RawIOBase):
         self._name, self._grown, self._position = file.name, grown, 0
         self._opened = ExitStack()
         with faults_named(self._name):
-            self._file: Any = self._opened.enter_context(file.open())
+            self._packed = self._opened.enter_context(file.open())
+            self._file: Any = self._packed
             self.is_packed = self._file.read(2) == b"\x1f\x8b"
             self._file.seek(0)
         if self.is_packed:
@@ -168,6 +168,12 @@ class Unpacking(io.RawIOBase):
         if self.is_packed:
             self._grown(self._position)
         return len(data)
+
+    def probe(self) -> None:
+        """Read on while the file swells like a bomb, so that one is refused before any work."""
+        while self.is_packed and self.read(_PROBE):
+            if self._position < limits.MAX_PACKING_RATIO * self._packed.tell():
+                return
 
     def close(self) -> None:
         self._opened.close()

@@ -12,7 +12,7 @@ from tagger.text.notices import Tally
 from tagger.text.segment import segment
 
 # In characters. A longer stretch is cut at the next line that ends a sentence.
-_LONGEST_DOCUMENT = 100_000
+LONGEST_DOCUMENT = 100_000
 _LONGEST_UNMARKED = 5_000
 
 
@@ -28,7 +28,7 @@ def _divide(lines: Iterable[str], head: list[str]) -> Iterator[tuple[str, bool]]
     """Each document's text, and whether it is only part of a stretch too long to be one."""
     widest = widest_gap(head)
     gap = 2 if widest >= 2 else 1
-    longest = _LONGEST_DOCUMENT if widest else _LONGEST_UNMARKED
+    longest = LONGEST_DOCUMENT if widest else _LONGEST_UNMARKED
     held: list[str] = []
     size = blank_lines = 0
     was_cut = False

@@ -1,13 +1,11 @@
 """Unlabelled text as a stream of words, for clustering."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
 
 from tagger.corpus import sentences_of
 from tagger.formats import lines, text
-from tagger.formats.base import Input, Reading
-from tagger.formats.registry import detect
-from tagger.formats.stored import stored
+from tagger.formats.base import Reading
+from tagger.formats.walking import Part, Walk, documents_of
 from tagger.text.decode import Source, source_name
 from tagger.text.notices import Warn, log_warning
 
@@ -21,17 +19,16 @@ def read_word_sequences(
     name: str | None = None,
     warn: Warn = log_warning,
 ) -> Iterator[list[str]]:
-    """The words of each sentence of a file in any format.
+    """The words of each sentence of a file, folder or archive in any format.
 
     `pretokenized` plain text is a sentence a line, with white space between its tokens.
     """
-    cleanup = ExitStack()
-    opened = Input(
-        stored(source, source_name(source, name), cleanup), Reading(encoding, language, warn)
-    )
-    chosen = detect(opened)
-    if pretokenized and chosen in (text.FORMAT, lines.FORMAT):
-        yield from filter(None, map(str.split, opened.lines))
-    elif chosen.read:
-        yield from (sentence.words for sentence in sentences_of(chosen.read(opened)))
-    opened.troubles.tell(warn)
+
+    def words(part: Part) -> Iterator[list[str]]:
+        chosen, files = part
+        if pretokenized and chosen in (text.FORMAT, lines.FORMAT):
+            return filter(None, map(str.split, files[0].lines))
+        return (sentence.words for sentence in sentences_of(documents_of(part)))
+
+    walk = Walk(Reading(encoding, language, warn), None)
+    return walk.over(source, source_name(source, name), words)

@@ -15,7 +15,7 @@ from typing import Any, BinaryIO
 
 from tagger.errors import InputError
 from tagger.text.code_pages import legacy_encoding
-from tagger.text.encodings import is_mostly_utf8, marked_encoding, wide_encoding
+from tagger.text.encodings import declared_encoding, is_mostly_utf8, marked_encoding, wide_encoding
 from tagger.text.notices import Warn, log_warning, shown
 
 Source = str | Path | BinaryIO
@@ -28,7 +28,7 @@ _SAMPLE_CHUNKS = 4
 _BINARY_KINDS = {
     b"%PDF-": "a PDF file",
     b"PK\x03\x04": "a zip archive or an Office document",
-    b"\xd0\xcf\x11\xe0": "an Office document",
+    b"\xd0\xcf\x11\xe0": "an Office document that is old or has a password (save it as .docx or .xlsx)",
     b"\x89PNG": "an image",
     b"\xff\xd8\xff": "an image",
     b"\xfd7zXZ": "an xz archive",
@@ -179,8 +179,9 @@ def _decoded(
             chunk = b""
         sample = chunk + b"".join(islice(chunks, _SAMPLE_CHUNKS))
         chunks = chain([sample], chunks)
-        encoding = _guess(sample, name, language, warn)
-        found(encoding, encoding != "utf-8")
+        known = "utf-8" if is_mostly_utf8(sample) else declared_encoding(head)
+        encoding = known or _guess(sample, name, language, warn)
+        found(encoding, not known)
     else:
         found(encoding, False)
 
@@ -225,8 +226,6 @@ def _declared(head: bytes, encoding: str | None) -> str | None:
 
 
 def _guess(sample: bytes, name: str, language: str, warn: Warn) -> str:
-    if is_mostly_utf8(sample):
-        return "utf-8"
     encoding = legacy_encoding(sample, language)
     if encoding is None:
         raise InputError("the text is not UTF-8 and its encoding is unclear; name it", name)
@@ -238,6 +237,8 @@ def _refuse_binary(head: bytes, name: str) -> None:
     for magic, kind in _BINARY_KINDS.items():
         if head.startswith(magic):
             raise InputError(f"this is {kind}, not a text file", name)
+    if head[257:262] == b"ustar" and b"\0" in head[:265]:
+        raise InputError("this is a tar archive; unpack it, or use zip", name)
     if len(_CONTROL.findall(head)) > 2 + len(head) // 50:
         raise InputError("this is a binary file, not text", name)
 

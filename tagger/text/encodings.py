@@ -13,11 +13,36 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
+_DECLARATION = re.compile(
+    rb"""<(?:meta\s[^<>]{0,200}?charset|\?xml\s[^<>]{0,50}?encoding)\s*=\s*["']?([\w-]{1,30})""",
+    re.IGNORECASE,
+)
+_SUPERSETS = {
+    "ascii": "cp1252",
+    "iso8859-1": "cp1252",
+    "iso8859-9": "cp1254",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+    "big5": "cp950",
+}
 _NOT_TEXT = regex.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f\p{Cn}\p{Co}]")
 
 
 def marked_encoding(head: bytes) -> str | None:
     return next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
+
+
+def declared_encoding(head: bytes) -> str | None:
+    """The legacy code page that a web page or an XML file names, as browsers understand it."""
+    found = _DECLARATION.search(head) if head.lstrip().startswith(b"<") else None
+    try:
+        name = codecs.lookup(found[1].decode().lower().removeprefix("x-")).name if found else "utf"
+        is_narrow = not name.startswith("utf") and "<a>\\".encode(name) == b"<a>\\"
+    except (LookupError, ValueError):
+        return None
+    return _SUPERSETS.get(name, name) if is_narrow else None
 
 
 def wide_encoding(head: bytes) -> str | None:

@@ -23,6 +23,10 @@ def ends_with_stop(line: str) -> bool:
     return _FINAL_STOP.match(line) is not None
 
 
+def is_list_item(line: str) -> bool:
+    return _LIST_ITEM.match(line) is not None
+
+
 def widest_gap(lines: list[str]) -> int:
     """The most blank lines in a row between two lines of text."""
     filled = (index for index, line in enumerate(lines) if line.strip())
@@ -65,7 +69,7 @@ def _wraps(lines: list[str]) -> list[bool]:
         and 3 * sum(unfinished) >= len(pairs)
     )
     return [
-        not _LIST_ITEM.match(after) and ((wrapped and is_full) or (cased_prose and continues))
+        not is_list_item(after) and ((wrapped and is_full) or (cased_prose and continues))
         for after, is_full, continues in zip(lines[1:], full, runs_on, strict=True)
     ]
 

@@ -5,10 +5,11 @@ from bisect import bisect_left
 from collections.abc import Container, Iterable, Iterator
 from itertools import pairwise
 
+import regex
 import sentencex
 
 from tagger.text.languages import base_language
-from tagger.text.layout import passage_starts
+from tagger.text.layout import ends_with_stop, passage_starts
 from tagger.text.tokens import Offsets
 
 MAX_SENTENCE_TOKENS = 250
@@ -23,6 +24,10 @@ _HIDDEN = re.compile(rf"[{_QUOTES}\r\n\t\f\x85\xa0\u2028\u2029\ud800-\udfff]|\B[
 _ENGLISH_LAST_WORD = re.compile(
     r"(?<![\w.])(?!(?:vs|cf|ca|viz|approx|feat|ft|incl|esp|ed|eds|trans)\.)[a-z]{2,9}(?=\. +[A-Z])"
 )
+_BRACKETED_END = regex.compile(
+    r"[(\[](?<inside>[^()\[\]]{1,2000}?)(?<stop>[.!?]++)[\"'”’]?[)\]][\"”]?\s++(?=[\"“‘(\[]?\p{Lu})"
+)
+_CLAUSE_END = re.compile(r"[^,\s]\s+\S+\Z")
 _INITIAL = re.compile(r"\w\.")
 _OPENERS = frozenset([*_QUOTES, "'", "``"]) - frozenset("”」』")
 _ALWAYS_OPENERS = frozenset(["「", "『", "„", "``"])
@@ -107,7 +112,20 @@ def _starts_in_window(
         # A list's number stays with its item.
         if any(map(str.isalpha, text[offsets[starts[-1]][0] : offsets[index][0]])):
             starts.append(index)
-    return starts[1:]
+    return sorted({*starts[1:], *_after_brackets(text, offsets, first, stop)})
+
+
+def _after_brackets(text: str, offsets: Offsets, first: int, stop: int) -> Iterator[int]:
+    """sentencex misses the end of a sentence whose stop is inside a bracket."""
+    for found in _BRACKETED_END.finditer(text, offsets[first][0], offsets[stop - 1][1]):
+        before = text[offsets[first][0] : found.start()].rstrip()
+        stands_alone = not before or ends_with_stop(before)
+        # Not after an aside such as (really!), nor after an abbreviation such as (D-Calif.)
+        is_clause = found["stop"] == "." and _CLAUSE_END.search(found["inside"])
+        index = bisect_left(offsets, (found.end(), 0), first, stop)
+        at_stop = bisect_left(offsets, (found.start("stop"), 0), first, stop)
+        if (stands_alone or is_clause) and offsets[at_stop][0] == found.start("stop"):
+            yield index
 
 
 def _opens(text: str, offsets: Offsets, index: int) -> bool:
