@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 Command = Callable[..., None]
 
-INPUT = click.Path(exists=True, dir_okay=False, allow_dash=True)
+INPUT = click.Path(exists=True, allow_dash=True)
 READABLE = click.Choice(sorted(formats.READABLE))
 WRITABLE = click.Choice(sorted(formats.WRITABLE))
 
@@ -39,14 +39,14 @@ language_option = click.option(
 )
 
 
-def output_option(metavar: str) -> Callable[[Command], Command]:
+def output_option(metavar: str, *, folder: bool = False) -> Callable[[Command], Command]:
     def check(context: click.Context, parameter: click.Parameter, path: str) -> str:
         """Found out now, not after the work is done."""
         if not Path(path).parent.is_dir():
             raise click.BadParameter(f"the folder {str(Path(path).parent)!r} does not exist")
         return path
 
-    kind = click.Path(dir_okay=False, writable=True, allow_dash=True)
+    kind = click.Path(dir_okay=folder, writable=True, allow_dash=True)
     return click.option(
         "-o",
         "--output",
@@ -61,10 +61,7 @@ def output_option(metavar: str) -> Callable[[Command], Command]:
 def read_documents(
     paths: Iterable[str], language: str, encoding: str | None, format: str | None = None
 ) -> Iterator[Document]:
-    for path in paths:
-        yield from formats.read(
-            path, format=format, encoding=encoding, language=language, warn=warn
-        )
+    return formats.read([*paths], format=format, encoding=encoding, language=language, warn=warn)
 
 
 @dataclass(frozen=True)

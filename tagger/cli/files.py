@@ -1,6 +1,11 @@
 """`forenoon convert` and `forenoon cluster`."""
 
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import chain
+from pathlib import Path
+from typing import Any
 
 import click
 
@@ -8,15 +13,78 @@ from tagger import formats
 from tagger.cli import arguments
 from tagger.cli.terminal import counting_words, progress_bar, tell, warn
 from tagger.errors import InputError
+from tagger.files import writing
+from tagger.formats.choices import EMPTY, OFFSETS
+from tagger.formats.labels import relabelled
+
+
+def _mapping(context: click.Context, option: click.Parameter, pairs: list[str]) -> dict[str, str]:
+    mapping: dict[str, str] = {}
+    for pair in pairs:
+        old, _, new = (part.strip() for part in pair.rpartition("="))
+        if not old:
+            raise click.BadParameter(f"{pair!r} is not like PERS=PER, or MISC= to ignore a label")
+        if mapping.setdefault(old, new) != new:
+            raise click.BadParameter(f"{old!r} is mapped twice")
+    return mapping
+
+
+def _names(context: click.Context, option: click.Parameter, names: str | None) -> tuple[str, ...]:
+    return tuple(name.strip() for name in names.split(",")) if names else ()
+
+
+@contextmanager
+def _skipping_into(path: str | None) -> Iterator[Callable[[formats.BadRow], None] | None]:
+    if path is None:
+        yield None
+        return
+    count = 0
+    with writing(path) as file:
+
+        def skip(row: formats.BadRow) -> None:
+            nonlocal count
+            count += 1
+            file.write(
+                json.dumps(row._asdict(), ensure_ascii=False).encode(errors="replace") + b"\n"
+            )
+
+        yield skip
+    if count:
+        warn(f"skipped {count:,} bad {'row' if count == 1 else 'rows'}; see {path}")
 
 
 @click.command()
 @click.argument("inputs", metavar="IN...", nargs=-1, required=True, type=arguments.INPUT)
-@arguments.output_option("OUT")
+@arguments.output_option("OUT", folder=True)
 @arguments.from_option
 @arguments.to_option
 @arguments.encoding_option
 @arguments.language_option
+@click.option("--column", metavar="NAME", help="The column or key that holds the text.")
+@click.option("--label-column", metavar="NAME", help="The column or layer that holds the entities.")
+@click.option("--offsets", type=click.Choice(OFFSETS), help="What the input's offsets count.")
+@click.option(
+    "--tag-names",
+    metavar="O,B-PER,...",
+    callback=_names,
+    help="The names of integer tags, in order.",
+)
+@click.option("--empty", type=click.Choice(EMPTY), help="What an empty list of spans means.")
+@click.option(
+    "--map",
+    "mapping",
+    metavar="OLD=NEW",
+    multiple=True,
+    callback=_mapping,
+    help="Rename a label; OLD= ignores it. Repeatable.",
+)
+@click.option(
+    "--skip-bad-rows",
+    "bad_rows",
+    metavar="FILE",
+    type=click.Path(dir_okay=False, writable=True),
+    help="Go on after a bad row, and list it in FILE as JSON Lines.",
+)
 def convert(
     inputs: tuple[str, ...],
     output: str,
@@ -24,10 +92,24 @@ def convert(
     target_format: str | None,
     encoding: str | None,
     language: str,
+    mapping: dict[str, str],
+    bad_rows: str | None,
+    **choices: Any,
 ) -> None:
-    """Convert text or annotations to another format."""
-    with counting_words("Converted", output) as count:
-        documents = arguments.read_documents(inputs, language, encoding, source_format)
+    """Convert text or annotations to another format. IN is a file, a folder or a zip."""
+    if bad_rows and Path(bad_rows).resolve() in [Path(p).resolve() for p in (*inputs, output)]:
+        raise click.UsageError("--skip-bad-rows needs a file of its own to write")
+    with _skipping_into(bad_rows) as skip, counting_words("Converted", output) as count:
+        documents = formats.read(
+            [*inputs],
+            format=source_format,
+            encoding=encoding,
+            language=language,
+            warn=warn,
+            choices=formats.Choices(**choices),
+            skip=skip,
+        )
+        documents = relabelled(documents, mapping, warn) if mapping else documents
         formats.write(count(documents), output, format=target_format, warn=warn)
 
 

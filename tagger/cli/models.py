@@ -42,9 +42,9 @@ def train(
 
 
 @click.command()
-@click.argument("model", type=arguments.INPUT)
+@click.argument("model", type=click.Path(exists=True, dir_okay=False, allow_dash=True))
 @click.argument("source", metavar="IN", type=arguments.INPUT)
-@arguments.output_option("OUT")
+@arguments.output_option("OUT", folder=True)
 @arguments.from_option
 @arguments.to_option
 @arguments.encoding_option

@@ -6,7 +6,7 @@ from tagger.corpus import Document
 from tagger.formats.base import Reading
 from tagger.formats.choices import Ambiguous, BadRow, Choices, Findings, Question
 from tagger.formats.output import serialise, write
-from tagger.formats.registry import READABLE, WRITABLE, named
+from tagger.formats.registry import READABLE, WRITABLE, detect, named
 from tagger.formats.walking import Walk, documents_of
 from tagger.text.decode import Source, source_name
 from tagger.text.notices import Warn, log_warning
@@ -26,7 +26,7 @@ __all__ = [
 
 
 def read(
-    source: Source,
+    source: Source | list[Source],
     *,
     format: str | None = None,
     encoding: str | None = None,
@@ -40,8 +40,12 @@ def read(
     """The documents of a file, folder or archive, an open binary file or "-", streamed.
 
     The format and encoding are detected unless given. Bad input raises InputError when reached,
-    unless `skip` is there to take the bad row.
+    unless `skip` is there to take the bad row. Of a list of sources, one that was read as part of
+    an earlier one, as brat's text is, is not read again.
     """
-    chosen = named(format, READABLE) if format else None
-    reading = Reading(encoding, language, warn, choices or Choices(), findings or Findings(), skip)
-    yield from Walk(reading, chosen).over(source, source_name(source, name), documents_of)
+    reading = Reading(
+        detect, encoding, language, warn, choices or Choices(), findings or Findings(), skip
+    )
+    walk = Walk(reading, named(format, READABLE) if format else None)
+    for each in source if isinstance(source, list) else [source]:
+        yield from walk.over(each, source_name(each, name), documents_of)

@@ -29,6 +29,7 @@ _MAGIC_BYTES = 4096
 class Reading:
     """What the files of one input share."""
 
+    detect: Callable[["Input"], "Format"]  # handed down, since the registry imports every format
     encoding: str | None = None
     language: str = "en"
     warn: Warn = log_warning

@@ -9,7 +9,9 @@ from tagger.formats import (
     jsonl,
     lines,
     pdf,
+    table,
     text,
+    xlsx,
 )
 from tagger.formats.base import Format, Input, suffix_of
 from tagger.text.notices import shown
@@ -17,8 +19,10 @@ from tagger.text.notices import shown
 # Detection asks the binary ones first, and then in this order: the surest signs come first.
 _ALL = [
     jsonl.FORMAT,
+    table.FORMAT,
     conll.FORMAT,
     docx.FORMAT,
+    xlsx.FORMAT,
     pdf.FORMAT,
     html.FORMAT,
     text.FORMAT,

@@ -79,7 +79,7 @@ def on_disk(path: Path, name: str, member: str | None = None) -> Stored:
         inside = member and renamed(member, file_name)
         return on_disk(path.parent / file_name, renamed(name, file_name), inside)
 
-    return Stored(name, lambda: path.open("rb"), neighbour, member, os.path.abspath(path))
+    return Stored(name, lambda: _open(path), neighbour, member, os.path.abspath(path))
 
 
 def renamed(name: str, file_name: str) -> str:
@@ -94,11 +94,15 @@ def stored(source: Source, name: str, cleanup: ExitStack) -> Stored:
             if str(source) != "-" and os.path.isfile(source):
                 return on_disk(Path(source), name)
             is_stdin = str(source) == "-"
-            file = sys.stdin.buffer if is_stdin else cleanup.enter_context(Path(source).open("rb"))
+            file = sys.stdin.buffer if is_stdin else cleanup.enter_context(_open(source))
         if not (hasattr(file, "seekable") and file.seekable()):
             file = copied(file, cleanup)
         start = file.tell()
     return Stored(name, lambda: view(file, start))
+
+
+def _open(path: str | Path) -> BinaryIO:
+    return Path(path).open("rb")
 
 
 def copied(file: BinaryIO, cleanup: ExitStack) -> BinaryIO:

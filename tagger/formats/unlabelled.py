@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from tagger.corpus import sentences_of
 from tagger.formats import lines, text
 from tagger.formats.base import Reading
+from tagger.formats.registry import detect
 from tagger.formats.walking import Part, Walk, documents_of
 from tagger.text.decode import Source, source_name
 from tagger.text.notices import Warn, log_warning
@@ -30,5 +31,5 @@ def read_word_sequences(
             return filter(None, map(str.split, files[0].lines))
         return (sentence.words for sentence in sentences_of(documents_of(part)))
 
-    walk = Walk(Reading(encoding, language, warn), None)
+    walk = Walk(Reading(detect, encoding, language, warn), None)
     return walk.over(source, source_name(source, name), words)

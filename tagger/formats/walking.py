@@ -12,7 +12,6 @@ from tagger.formats import archives, limits
 from tagger.formats.base import Format, Input, Reading, suffix_of
 from tagger.formats.choices import Ambiguous, BadRow, Question
 from tagger.formats.labels import check_limits
-from tagger.formats.registry import detect
 from tagger.formats.stored import Stored, stored
 from tagger.text.decode import Source
 from tagger.text.notices import Tally
@@ -99,7 +98,7 @@ class Walk:
                 if self._is_archive(source):
                     yield from self._archive(source, depth + 1, read)
                     continue
-                chosen = self._chosen or detect(source)
+                chosen = self._chosen or self._reading.detect(source)
                 others = self._alike(file, chosen, files, index) if chosen.read_together else []
                 self._reading.findings.formats[chosen.name] += 1 + len(others)
                 self._files_read += 1
@@ -128,7 +127,7 @@ class Walk:
                 continue
             with reading.aside() as probing:
                 try:
-                    if (self._chosen or detect(Input(file, probing))) is chosen:
+                    if (self._chosen or reading.detect(Input(file, probing))) is chosen:
                         alike.append(Input(file, reading))
                         reading.used.add(file.key)
                 except InputError:

@@ -28,7 +28,7 @@ _SAMPLE_CHUNKS = 4
 _BINARY_KINDS = {
     b"%PDF-": "a PDF file",
     b"PK\x03\x04": "a zip archive or an Office document",
-    b"\xd0\xcf\x11\xe0": "an Office document that is old or has a password (save it as .docx or .xlsx)",
+    b"\xd0\xcf\x11\xe0": "an Office document from before 2007, or with a password",
     b"\x89PNG": "an image",
     b"\xff\xd8\xff": "an image",
     b"\xfd7zXZ": "an xz archive",
