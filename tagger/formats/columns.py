@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -12,7 +13,7 @@ from tagger.text.tokens import words_of
 DOCUMENT_START = "-DOCSTART-"
 
 _SAMPLE_LINES = 3_000
-_COMMENT = re.compile(r"#+ +\S+ +\S|# *(?:newdoc|newpar|begin document|end document)")
+_COMMENT = re.compile(r"#+ +\S+ +\S|#\thttps?:|# *(?:newdoc|newpar|begin document|end document)")
 _WORD_HEADINGS = frozenset(["word", "words", "token", "tokens", "form", "text"])
 
 
@@ -24,10 +25,11 @@ class Layout:
     word: int = 0
     tag: int | None = None
     bare: bool = False  # tags have no B- or I-
+    of_tasks: bool = False  # Label Studio's: a task between blank lines, and two empty columns
 
     @property
     def others(self) -> list[int]:
-        return [i for i in range(self.word + 1, self.width) if i != self.tag]
+        return [i for i in range(self.word + 1, self.width) if i != self.tag and not self.of_tasks]
 
 
 def fields_of(line: str) -> list[str]:
@@ -56,8 +58,6 @@ def looks_like_columns(head: list[str]) -> bool:
     fitting = [row for row in rows if len(row) == layout.width]
     if layout.tag is None:
         return len(fitting) == len(rows) and _are_tokens([row[0] for row in rows], head)
-    if layout.width == 10 and layout.word == 1:
-        return True  # CoNLL-U
     tags = [row[layout.tag] for row in fitting]
     tagged = sum(tag == UNKNOWN or parse_tag(tag, layout.bare) is not None for tag in tags)
     tabbed = any("\t" in line for line in head)
@@ -67,25 +67,50 @@ def looks_like_columns(head: list[str]) -> bool:
     return sure and enough and 2 * tagged > len(rows)
 
 
-def layout_of(head: list[str]) -> Layout:
+def layout_of(head: list[str], chosen_tag: int | None = None) -> Layout:
     rows = _sample(head)
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 2
     if width == 1:
         has_tags = any(len(row) == 2 and _is_tag(row[1]) for row in rows)
         return Layout(2, 0, 1) if has_tags else Layout(1)
-    columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
+    columns = _columns(rows, width)
     if not columns:
         return Layout(2, 0, 1)
     word = 1 if width > 2 and _counts_tokens(columns[0]) else 0
     tagged = [i for i, column in enumerate(columns) if _are_tags(column)]
     tag = width - 1
-    if word == 1 and width == 4 and tagged == [2, 3]:
+    if chosen_tag is not None:
+        tag = chosen_tag
+    elif word == 1 and width == 4 and tagged == [2, 3]:
         tag = 2  # GermEval: the outer names, then the nested ones
     elif tagged and UNKNOWN not in columns[tag] and not _are_bare(columns[tag]):
         tag = tagged[-1]
     if tag == word:
         word += 1
-    return Layout(width, word, tag, _are_bare(columns[tag]))
+    of_tasks = width == 4 and {*columns[1]} == {"-X-"} and {*columns[2]} == {UNKNOWN}
+    return Layout(width, word, tag, _are_bare(columns[tag]), of_tasks)
+
+
+def label_options(head: list[str], layout: Layout) -> dict[str, str]:
+    """The columns that hold tags, by their number from 1, each with its commonest labels."""
+    return {
+        str(i + 1): f"Column {i + 1}: {common_labels(column)}"
+        for i, column in enumerate(_columns(_sample(head), layout.width))
+        if i == layout.tag or (i != layout.word and holds_tags(column))
+    }
+
+
+def holds_tags(column: tuple[str, ...]) -> bool:
+    return _are_tags(column) or _are_bare(column)
+
+
+def common_labels(column: Iterable[str]) -> str:
+    labels = Counter(tag[1] for field in column if (tag := parse_tag(field, True)) and tag[1])
+    return ", ".join(label for label, _ in labels.most_common(4)) or "no entities"
+
+
+def _columns(rows: list[list[str]], width: int) -> list[tuple[str, ...]]:
+    return list(zip(*(row for row in rows if len(row) == width), strict=True))
 
 
 def _sample(head: list[str]) -> list[list[str]]:

@@ -2,15 +2,24 @@
 
 from tagger.errors import InputError
 from tagger.formats import (
+    brat,
     conll,
+    docbin,
+    doccano,
     docx,
-    foreign,
+    entities,
     html,
+    huggingface,
     jsonl,
+    label_studio,
     lines,
+    muc,
     pdf,
+    prodigy,
+    spacy_json,
     table,
     text,
+    webanno,
     xlsx,
 )
 from tagger.formats.base import Format, Input, suffix_of
@@ -18,7 +27,17 @@ from tagger.text.notices import shown
 
 # Detection asks the binary ones first, and then in this order: the surest signs come first.
 _ALL = [
+    docbin.FORMAT,
+    # JSON comes before whatever reads `head`, which cannot hold a huge export on one line.
+    doccano.FORMAT,
+    label_studio.FORMAT,
+    prodigy.FORMAT,
+    huggingface.FORMAT,
+    spacy_json.FORMAT,
     jsonl.FORMAT,
+    brat.FORMAT,
+    webanno.FORMAT,
+    muc.FORMAT,
     table.FORMAT,
     conll.FORMAT,
     docx.FORMAT,
@@ -27,6 +46,8 @@ _ALL = [
     html.FORMAT,
     text.FORMAT,
     lines.FORMAT,
+    conll.BILOU,
+    entities.FORMAT,
 ]
 READABLE = {f.name: f for f in _ALL if f.read}
 WRITABLE = {f.name: f for f in _ALL if f.write or f.write_files}
@@ -59,5 +80,7 @@ def detect(source: Input) -> Format:
     for candidate in sorted(READABLE.values(), key=lambda f: not f.binary):
         if candidate.recognises and candidate.recognises(source):
             return candidate
-    foreign.check_plain_text(source.head, source.name, source.suffix, source.troubles)
-    return _by_suffix(source.name, READABLE) or text.FORMAT
+    if (chosen := _by_suffix(source.name, READABLE)) and chosen is not text.FORMAT:
+        return chosen
+    text.note_if_not_prose(source)
+    return lines.FORMAT if lines.are_sentences(source) else text.FORMAT

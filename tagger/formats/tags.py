@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from tagger.corpus import TokenSpan
+from tagger.text.notices import shown
 
 UNKNOWN = "_"  # in place of a tag, in a sentence that nobody has labelled
 UNTYPED = "ENTITY"  # the label where tags are only B, I and O
 
 Tag = tuple[str, str]  # position (B, I, E, S or O) and label
+OUTSIDE: Tag = "O", ""
 
 _PREFIXED = re.compile(r"([BIMELSUbimelsu])[-_]([^-\s].*)")
 _POSITIONS = {"B": "B", "I": "I", "M": "I", "E": "E", "L": "E", "S": "S", "U": "S"}
@@ -23,12 +25,16 @@ def has_prefix(tag: str) -> bool:
 def parse_tag(tag: str, bare: bool = False) -> Tag | None:
     """None if it is no tag. With `bare`, a label alone, such as PERSON, is one."""
     if tag in ("O", "o"):
-        return "O", ""
+        return OUTSIDE
     if match := _PREFIXED.fullmatch(tag):
         return _POSITIONS[match[1].upper()], match[2]
     if bare and tag in _POSITIONS:
         return _POSITIONS[tag], UNTYPED
     return ("I", tag) if bare and tag[:1].isalpha() else None
+
+
+def not_a_tag(written: str) -> str:
+    return f"{shown(written)} is not a tag; expected O, or one like B-PER or I-PER"
 
 
 def spans_of(tags: Iterable[Tag]) -> list[TokenSpan]:
@@ -51,4 +57,11 @@ def iob2_tags(spans: Sequence[TokenSpan], length: int) -> list[str]:
     tags = ["O"] * length
     for start, end, label in spans:
         tags[start:end] = [f"B-{label}"] + [f"I-{label}"] * (end - start - 1)
+    return tags
+
+
+def bilou_tags(spans: Sequence[TokenSpan], length: int) -> list[str]:
+    tags = iob2_tags(spans, length)
+    for start, end, label in spans:
+        tags[end - 1] = f"{'U' if end - start == 1 else 'L'}-{label}"
     return tags
