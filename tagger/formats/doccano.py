@@ -1,0 +1,113 @@
+"""doccano's JSONL. Its editor counts UTF-16 units, while imported spans stay as they were given."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from tagger.corpus import Document
+from tagger.formats.base import Format, Input
+from tagger.formats.choices import Question
+from tagger.formats.json_fields import (
+    beside_own,
+    has_spans,
+    list_of,
+    mark_of,
+    metadata,
+    object_of,
+    text_key,
+    text_of,
+)
+from tagger.formats.json_rows import as_line, sample
+from tagger.formats.json_signs import DOCCANO_SPAN_KEYS, written_by
+from tagger.formats.passages import annotator_of, passages
+from tagger.formats.tasks import Answer, Parse, Task, read_tasks
+from tagger.formats.units import Mark, is_even
+from tagger.text.notices import Tally
+
+# The spans as Forenoon wrote them, where doccano's own would be ambiguous. doccano hands the key
+# back as metadata, so it is believed only while the spans are still the same.
+_AS_WRITTEN = "forenoon_labelled"
+_RESERVED = frozenset(
+    [*DOCCANO_SPAN_KEYS, _AS_WRITTEN, "text", "data", "relations", "spans", "answer", "forenoon"]
+)
+_EMPTY = Question(
+    "empty",
+    "doccano does not say whether a text without spans was ever opened.",
+    (("unlabelled", "Nobody has labelled them"), ("no-entities", "They have no entities")),
+    "unlabelled",
+)
+
+
+def read(source: Input) -> Iterator[Document]:
+    return read_together([source])
+
+
+def read_together(sources: list[Input]) -> Iterator[Document]:
+    """The download has a file for each user, and every text is in each."""
+    files = [(source, _parser(source)) for source in sources]
+    return read_tasks(files, mixes=True, repeats=len(sources) > 1)
+
+
+def _parser(source: Input) -> Parse:
+    rows = [row for row in sample(source) if isinstance(row, dict)]
+    is_old = any(isinstance(row.get("data"), str) and "text" not in row for row in rows)
+    key = "data" if is_old else text_key(rows, source, has_offsets=True)
+    return partial(_task, key=key, empty=source.choices.empty)
+
+
+def _task(value: Any, key: str, empty: str | None) -> Task:
+    row = object_of(value)
+    lists = [name for name in DOCCANO_SPAN_KEYS if isinstance(row.get(name), list)]
+    span_key = next((name for name in lists if has_spans(row[name])), None)
+    span_key = span_key or next((name for name in lists if not row[name]), None)
+    span_key = span_key or next((name for name in DOCCANO_SPAN_KEYS if row.get(name)), None)
+    items = list_of(row, span_key) if span_key else []
+
+    unused = [name for name in ("Comments", *lists) if row.get(name) == []]
+    own = {key, span_key, "relations", _AS_WRITTEN, *unused}
+    task = Task(text_of(row, key), meta=metadata(row, own))
+    task.identity = None if row.get("id") is None else str(row["id"])
+    if row.get("relations"):
+        task.troubles.append("relations were left out")
+
+    by_user: dict[str, list[Mark]] = {}
+    for item in items:
+        user = item.get("user") if isinstance(item, dict) else None
+        by_user.setdefault(str(user), []).append(mark_of(item))
+    is_exact = row.get(_AS_WRITTEN) == items
+    task.answers = [Answer(marks, is_exact=is_exact) for marks in by_user.values()]
+    if span_key and not items:
+        if is_exact or empty == "no-entities":
+            task.answers = [Answer([], rank=-1)]
+        task.doubt = None if empty else _EMPTY
+    return task
+
+
+def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
+    for text, spans, _, _, meta in passages(documents, "doccano", troubles):
+        row = {"text": text, "label": spans or [], **beside_own(meta, _RESERVED)}
+        if spans is None:
+            troubles.note("a text is not labelled, which doccano cannot tell from no entities")
+        elif not spans or not is_even(text):
+            row[_AS_WRITTEN] = spans
+        if spans and max(text[: spans[-1].end]) > "\uffff":
+            troubles.note(
+                "offsets count code points, so doccano's editor will draw a span after an emoji "
+                "too far left"
+            )
+        if annotator_of(meta):
+            troubles.note("doccano takes no names of annotators, so each is kept as metadata")
+        yield as_line(row)
+
+
+FORMAT = Format(
+    "doccano",
+    "doccano JSONL",
+    (".jsonl",),
+    read,
+    write,
+    written_by("doccano"),
+    media_type="application/x-ndjson",
+    annotated=True,
+    read_together=read_together,
+)

@@ -1,0 +1,163 @@
+"""Hugging Face token classification: a row is a sentence's tokens, and a tag for each."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, partial
+from typing import Any
+
+from tagger.corpus import Document
+from tagger.errors import InputError
+from tagger.formats.assembly import located
+from tagger.formats.base import EXCERPT, Format, Input
+from tagger.formats.choices import Question
+from tagger.formats.json_fields import list_of, metadata, object_of, whole
+from tagger.formats.json_rows import Row, as_line, good_rows, rows, sample
+from tagger.formats.json_signs import TAG_KEYS, TOKEN_KEYS, holds_tags, is_dataset_info, written_by
+from tagger.formats.passages import annotator_of, note_losses
+from tagger.formats.tagged import assemble_tagged, tag_of
+from tagger.formats.tags import Tag, has_prefix, iob2_tags
+from tagger.text.notices import Tally, shown
+from tagger.text.tokens import join_words
+
+_LONGEST_SENTENCE = 2500  # a longer row is a document, to be divided
+_NO_ENTITIES = ("pos", "upos", "xpos", "chunk")
+
+
+def read(source: Input) -> Iterator[Document]:
+    key = _tag_key(source)
+    names = cache(partial(_names, source, key))
+    # Labels without a prefix are entities only in a scheme that has an outside.
+    written = {str(tag) for tags in _lists(source).get(key or "", []) for tag in tags}
+    is_bare = "O" in written and not any(map(has_prefix, written))
+
+    def tag(value: Any) -> Tag | None:
+        if (number := whole(value)) is None:
+            return tag_of(value, bare=is_bare)
+        if not 0 <= number < len(names()):
+            raise InputError(f"the tag {number} has no name; there are {len(names())} names")
+        return tag_of(names()[number], bare=True)
+
+    for row in rows(source):
+        document = None
+        with source.row(row.line, row.raw):
+            if not is_dataset_info(row.value):
+                given = object_of(row.value).get(key or "")
+                tags = None if given is None else [*map(tag, list_of(row.value, key or ""))]
+                document = _document(row, key, tags, source)
+        if document and document.sentences:
+            yield document
+
+
+def _lists(source: Input) -> dict[str, list[list[Any]]]:
+    """The lists in the first rows that may be tags, by key."""
+    lists: dict[str, list[list[Any]]] = {}
+    for row in sample(source):
+        for key, value in row.items() if isinstance(row, dict) else ():
+            if key in TAG_KEYS or (isinstance(value, list) and key not in TOKEN_KEYS):
+                lists.setdefault(key, []).append(value if isinstance(value, list) else [])
+    return lists
+
+
+def _tag_key(source: Input) -> str | None:
+    lists, chosen = _lists(source), source.choices.label_column
+    if chosen and lists and chosen not in lists:
+        cause = f"no list of tags is under {shown(chosen)}; there are {shown([*lists], 200)}"
+        raise InputError(cause, source.name)
+    spelt = [key for key, values in lists.items() if any(map(holds_tags, values))]
+    usual = sorted((key for key in TAG_KEYS if key in lists), key=lambda key: key not in spelt)
+    others = [key for key in lists if key in spelt or "tag" in key.lower() or "ner" in key.lower()]
+    others = [key for key in others if key not in usual]
+    likely = usual[:1] or [key for key in others if not key.lower().startswith(_NO_ENTITIES)]
+    key = chosen or (likely[0] if len(likely) == 1 else None)
+    if len(usual + others) > 1:
+        options = tuple((name, name) for name in usual + others)
+        question = Question("label_column", "Which tags are the entities?", options, key)
+        (source.ask if likely and not key else source.offer)(question)
+    return key
+
+
+def _names(source: Input, key: str | None) -> Sequence[str]:
+    if names := source.choices.tag_names:
+        return names
+    info = source.beside("dataset_info.json")
+    for row in good_rows(info) if info else ():
+        feature = row.value["features"].get(key) if is_dataset_info(row.value) else None
+        if isinstance(feature, dict | list) and feature:
+            inner = feature[0] if isinstance(feature, list) else feature.get("feature")
+            listed = inner.get("names") if isinstance(inner, dict) else None
+            if isinstance(listed, list) and all(isinstance(name, str) for name in listed):
+                return listed
+    asks = f"The tags under {shown(key)} are numbers: what are their names, from 0 on?"
+    source.ask(Question("tag_names", asks, (), None))
+    return ()
+
+
+def _document(row: Row, key: str | None, tags: list[Tag | None] | None, source: Input) -> Document:
+    fields = row.value
+    token_key = next((name for name in TOKEN_KEYS if isinstance(fields.get(name), list)), None)
+    if token_key is None or not all(isinstance(word, str) for word in fields[token_key]):
+        raise InputError('expected a list of strings under "tokens" or "words"')
+    words = fields[token_key]
+    if tags is not None and len(tags) != len(words):
+        raise InputError(f"there are {len(words)} tokens but {len(tags)} tags")
+    kept = [index for index, word in enumerate(words) if word.strip()]
+    if len(kept) < len(words) or not words:
+        source.troubles.note("a blank token or row was left out", row.line)
+
+    text = _text(fields, words)
+    own = {token_key, key, "space_after", *(["text"] if fields.get("text") == text else [])}
+    columns = {
+        name: [values[index] for index in kept]
+        for name, values in fields.items()
+        if name not in own and isinstance(values, list)
+        if [type(value) for value in values] == [str] * len(words)
+    }
+    is_sentence = len(words) <= _LONGEST_SENTENCE
+    meta = metadata(fields, own | columns.keys() if is_sentence else own)
+    starts, known = [0] if is_sentence else [], tags or [None] * len(words)
+    document = assemble_tagged(text, words, known, source, row.line, starts=starts, meta=meta)
+    for sentence in document.sentences if is_sentence else ():
+        sentence.columns, document.meta[EXCERPT] = columns, True
+    return document
+
+
+def _text(row: dict[str, Any], words: list[str]) -> str:
+    text, spaces = row.get("text"), row.get("space_after")
+    with suppress(InputError):
+        if isinstance(text, str) and not text[[(0, 0), *located(words, text)][-1][1] :].strip():
+            return text
+    if isinstance(spaces, list) and len(spaces) == len(words):
+        spaced = zip(words, spaces, strict=True)
+        return "".join(f"{word} " if space else word for word, space in spaced).rstrip()
+    return join_words([word.strip() for word in words if word.strip()])[0]
+
+
+def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
+    """Every row has the same keys, since the datasets library needs one schema."""
+    count = 0
+    for number, document in enumerate(documents):
+        if number == 0:
+            troubles.note("Hugging Face rows do not keep documents, spacing or metadata")
+        note_losses(document, "Hugging Face", troubles)
+        for sentence in document.sentences:
+            row: dict[str, Any] = {"id": str(count), "tokens": sentence.words, "ner_tags": None}
+            if sentence.spans is None:
+                troubles.note("a sentence is not labelled, so its ner_tags are null")
+            else:
+                row["ner_tags"] = iob2_tags(sentence.spans, len(sentence.words))
+            if name := annotator_of(document.meta):
+                row["annotator"] = name
+            count += 1
+            yield as_line(row)
+
+
+FORMAT = Format(
+    "huggingface",
+    "Hugging Face JSONL",
+    (".jsonl",),
+    read,
+    write,
+    written_by("huggingface"),
+    media_type="application/x-ndjson",
+    annotated=True,
+)
