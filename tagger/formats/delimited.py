@@ -14,7 +14,7 @@ ONE_COLUMN = "\x1f"  # a delimiter that text does not hold
 
 _ANNOUNCEMENT = re.compile(r'"?sep=(?P<delimiter>[^\w\r\n"])"?[,;\t]*\s*', re.IGNORECASE)
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS, _SAMPLE_WIDTH = 200, 500_000
 _REREAD_FREELY = 100_000  # lines
 
 csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_CELL_CHARACTERS))
@@ -28,7 +28,7 @@ class Row(NamedTuple):
 
     @property
     def filled(self) -> int:
-        return sum(bool(cell.strip()) for cell in self.cells)
+        return sum(map(bool, map(str.strip, self.cells)))
 
 
 def lines_with_ends(pieces: Iterable[str]) -> Iterator[str]:
@@ -85,7 +85,7 @@ def rows_of(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 
 
 def sample_of(head: list[str], delimiter: str) -> list[Row]:
-    rows = rows_of((f"{line}\n" for line in head), delimiter)
+    rows = rows_of((f"{line[:_SAMPLE_WIDTH]}\n" for line in head), delimiter)
     return list(islice((row for row in rows if row.filled), _SAMPLE_ROWS))
 
 

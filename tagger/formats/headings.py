@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from tagger.errors import InputError
-from tagger.formats import limits
 from tagger.formats.base import Input
 from tagger.formats.choices import Question
 from tagger.formats.delimited import Row
@@ -72,6 +71,10 @@ def has_known_name(row: Row, chosen: str | None = None) -> bool:
     return _could_be_header(row) and any(folded(cell) in names for cell in row.cells)
 
 
+def _is_plainly_header(row: Row) -> bool:
+    return len(_NAMES.intersection(map(folded, row.cells))) > 1
+
+
 def _could_be_header(row: Row) -> bool:
     return (
         not row.fault
@@ -109,15 +112,13 @@ def table_of(sample: list[Row], chosen: str | None = None) -> Table:
             # A title may itself look like the header of a single column.
             if not (body and row.filled == 1 and has_known_name(body[0], chosen)):
                 return Table(_names(row.cells), row, sample[:index], body)
-        elif not is_title and row.filled > 1:
+        elif not is_title and row.filled > 1 and not any(map(_is_plainly_header, body[:3])):
             break
     width = max((len(row.cells) for row in sample if not row.fault), default=1)
     return Table(_names([""] * width), None, [], sample)
 
 
 def _names(cells: list[str]) -> list[str]:
-    if len(cells) > limits.MAX_COLUMNS:
-        raise limits.OverLimit(f"the table is over the limit of {limits.MAX_COLUMNS:,} columns")
     names: dict[str, None] = {}
     for number, cell in enumerate(cells, 1):
         name = " ".join(cell.split()) or str(number)
@@ -135,11 +136,11 @@ def text_column(table: Table, source: Input, besides: int | None = None) -> int:
     index = table.find(*TEXT_NAMES)
     if source.choices.column:
         index = table.chosen(source.choices.column, source)
-    elif index is not None and not sizes.get(index):
+    elif index == besides:
         index = None
-    is_close = index is None and len(ranked) > 1 and 3 * sizes[ranked[1]] > sizes[ranked[0]]
+    is_close = index is None and len(ranked) > 1 and 3 * sizes[ranked[1]] >= sizes[ranked[0]]
     index = ranked[0] if index is None else index
     options = tuple((table.names[i], shown(cells[0])) for i, cells in columns.items() if cells)
     question = Question("column", "Which column holds the text?", options, table.names[index])
-    (source.ask if is_close else source.offer)(question)
+    (source.ask if is_close and len(options) > 1 else source.offer)(question)
     return index

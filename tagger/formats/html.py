@@ -149,7 +149,7 @@ def read(source: Input) -> Iterator[Document]:
         cause = f"the markup cannot be read ({str(error)[:80]})"
         raise InputError(cause, source.name, page.getpos()[0]) from None
     title = " ".join("".join(page.title).split())
-    texts = (re.sub(" +", " ", "".join(pieces)) for pieces in page.paragraphs)
+    texts = (re.sub(" +", " ", "".join(pieces)) for pieces in page.paragraphs if pieces)
     paragraphs = (re.sub(" ?\n ?", "\n", text) for text in texts)
     return documents_from(paragraphs, source, {"title": title} if title else None)
 

@@ -14,7 +14,7 @@ from tagger.text.tokens import tokenise
 _FEWEST_LINES, _SAMPLE_LINES = 20, 200
 
 
-def recognises(source: Input) -> bool:
+def are_sentences(source: Input) -> bool:
     """Wrapped prose seldom stops at a line's end, and a paragraph a line has several sentences."""
     sample = [line for line in source.head[:_SAMPLE_LINES] if line.strip()]
     if len(sample) < _FEWEST_LINES or widest_gap(source.head):
@@ -42,4 +42,4 @@ def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
             yield " ".join(document.text[sentence.start : sentence.end].splitlines()) + "\n"
 
 
-FORMAT = Format("lines", "A sentence a line", (".lines",), read, write, recognises)
+FORMAT = Format("lines", "A sentence a line", (".lines",), read, write)

@@ -16,7 +16,7 @@ from tagger.formats.sgml import Piece, pieces_of
 from tagger.text.sentences import sentence_starts
 from tagger.text.tokens import Offsets, token_offsets
 
-_ENTITY = re.compile(r"<(?:b_)?(?:ena|ti|nu)mex(?:\s+\w+\s*=|>|\s*$)", re.IGNORECASE)
+_ENTITY = re.compile(r"(?<!`)<(?:b_)?(?:ena|ti|nu)mex(?:\s+\w+\s*=|>|\s*$)", re.IGNORECASE)
 _DOCUMENT = re.compile(r"<doc(?:\s[^<>]*)?>", re.IGNORECASE)
 _LONGEST_UNMARKED = 100_000  # characters of a document that no DOC tag bounds
 

@@ -4,6 +4,7 @@ So its rows are written as JSON Lines, each on the line where it stood, and read
 """
 
 import ast
+import io
 import json
 import re
 import tempfile
@@ -76,7 +77,7 @@ def read(table: Table, rows: Iterable[Row], source: Input) -> Iterator[Document]
     words = table.find(*WORD_NAMES) if are_tags and not source.choices.column else None
     text = text_column(table, source, besides=labels) if words is None else words
     with tempfile.TemporaryFile() as file:
-        line = 1
+        line, telling = 1, b""
         for row in rows:
             with source.row(row.line, row.raw):
                 if row.fault:
@@ -85,20 +86,25 @@ def read(table: Table, rows: Iterable[Row], source: Input) -> Iterator[Document]
                 for index, (name, cell) in enumerate(zip(table.names, row.cells, strict=True)):
                     if cell and index not in (text, labels):
                         fields[f"{name} column" if name in _MEANINGFUL else name] = cell
-                file.write(b"\n" * (row.line - line) + json.dumps(fields).encode())
+                written = json.dumps(fields).encode()
+                file.write(b"\n" * (row.line - line) + written)
+                if not telling and fields.get("label"):
+                    telling = written
                 line = row.line
         if file.tell():
-            yield from _read_as_json(cast(BinaryIO, file), source)
+            yield from _read_as_json(cast(BinaryIO, file), telling, source)
 
 
-def _read_as_json(file: BinaryIO, source: Input) -> Iterator[Document]:
+def _read_as_json(file: BinaryIO, telling: bytes, source: Input) -> Iterator[Document]:
+    """`telling` is the first row with spans, which shows the tool however far down it is."""
     # What was found about the table stands; only new questions are added to it.
     findings = Findings()
     choices = replace(source.choices, column=None, label_column=None)
     reading = replace(source.reading, encoding="utf-8", choices=choices, findings=findings)
     rows = Input(Stored(source.name, lambda: view(file)), reading)
     try:
-        chosen = reading.detect(rows)
+        sample = Input(Stored(source.name, lambda: io.BytesIO(telling)), reading)
+        chosen = reading.detect(sample if telling else rows)
         assert chosen.read
         yield from chosen.read(rows)
     finally:

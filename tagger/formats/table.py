@@ -9,6 +9,7 @@ from tagger.formats import limits, span_tables
 from tagger.formats.base import Format, Input
 from tagger.formats.choices import Question
 from tagger.formats.columns import looks_like_columns
+from tagger.formats.conllu_columns import is_conllu
 from tagger.formats.delimited import (
     DELIMITERS,
     ONE_COLUMN,
@@ -21,11 +22,13 @@ from tagger.formats.delimited import (
     sample_of,
 )
 from tagger.formats.headings import Table, has_known_name, is_number, table_of, text_column
-from tagger.formats.token_tables import TokenTable, sentence_column, tag_columns
+from tagger.formats.token_columns import sentence_column, tag_columns
+from tagger.formats.token_tables import TokenTable
 from tagger.text.notices import shown
 from tagger.text.segment import segment
 
 _SUFFIXES = (".csv", ".tsv", ".tab")
+_LABEL_NAMES = ("entities", "entity", "spans", "annotations", "ner", "ner_tags")
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 1_000, 5_000_000
 
 
@@ -57,9 +60,13 @@ def recognises(source: Input) -> bool:
     """Asked before CoNLL, so it leaves plain columns of tokens and tags to that."""
     if announced(source.head):
         return True
+    if is_conllu(source.head):
+        return False
     delimiter, sample = _dialect(source)
     if delimiter == ONE_COLUMN or sample[0].raw.lstrip().startswith("<"):
         return False
+    if any(len(row.cells) > limits.MAX_COLUMNS for row in sample):
+        return source.suffix in _SUFFIXES
     table = table_of(sample, source.choices.column)
     is_named = table.header is not None and has_known_name(table.header, source.choices.column)
     if tag_columns(table):
@@ -91,7 +98,10 @@ def read_rows(rows: Iterator[Row], source: Input) -> Iterator[Document]:
             return
         table = table_of([row for row in first if row.filled], source.choices.column)
         for title in table.titles:
-            source.troubles.note(f"{shown(title.raw)} was taken for a title", title.line)
+            source.troubles.note(f"{shown(title.raw.strip())} was taken for a title", title.line)
+        if table.header and not has_known_name(table.header, source.choices.column):
+            heading = shown(table.header.raw.strip())
+            source.troubles.note(f"{heading} was taken for the header", table.header.line)
         start = table.header.line if table.header else 0
         body = _fitted((row for row in chain(first, rows) if row.line > start), table)
         if tag_columns(table):
@@ -109,6 +119,8 @@ def _first_rows(rows: Iterator[Row]) -> list[Row]:
     first: list[Row] = []
     size = 0
     for row in rows:
+        if len(row.cells) > (most := limits.MAX_COLUMNS):
+            raise limits.OverLimit(f"a row is over the limit of {most:,} columns", line=row.line)
         if row.filled or (first and first[-1].filled):
             first.append(row)
             size += len(row.raw)
@@ -133,6 +145,9 @@ def _texts(table: Table, rows: Iterable[Row], source: Input) -> Iterator[Documen
     column = text_column(table, source)
     if None not in (table.find("start", "start_offset", "begin"), table.find("end", "end_offset")):
         source.troubles.note("the columns of offsets are kept as metadata, and not read as spans")
+    if (named := table.find(*_LABEL_NAMES)) not in (None, column):
+        name = shown(table.names[named or 0])
+        source.troubles.note(f"the column {name} gives no offsets, so it is only metadata")
     for row in rows:
         document = None
         with source.row(row.line, row.raw):

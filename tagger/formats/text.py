@@ -3,9 +3,11 @@
 Two blank lines in a row end a document. In a file without such a gap, one blank line does.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 
 from tagger.corpus import Document
+from tagger.errors import InputError
 from tagger.formats.base import EXCERPT, Format, Input
 from tagger.text.layout import ends_with_stop, widest_gap
 from tagger.text.notices import Tally
@@ -14,6 +16,27 @@ from tagger.text.segment import segment
 # In characters. A longer stretch is cut at the next line that ends a sentence.
 LONGEST_DOCUMENT = 100_000
 _LONGEST_UNMARKED = 5_000
+
+_MARKUP = re.compile(r"\s*(?:<\?xml|<!doctype|<\w+>|\{\\rtf)", re.IGNORECASE)
+_TAGGED_ROW = re.compile(r'[,;|\t]"?(?:O|[BI]-[\w-]+)"?[,;\s]*$')
+
+
+def note_if_not_prose(source: Input) -> None:
+    """For a file that no format has recognised."""
+    filled = [line for line in source.head if line.strip()]
+    if 2 * sum(bool(_TAGGED_ROW.search(line[-80:])) for line in filled) > len(filled):
+        raise InputError(
+            "this looks like tokens and tags, but its columns are uneven; "
+            "name the format, such as 'table' or 'conll', to see where",
+            source.name,
+        )
+    in_columns = len(filled) >= 30 and {len(line.split()) for line in filled} in ({2}, {3}, {4})
+    if filled and _MARKUP.match(filled[0]):
+        source.troubles.note("read as plain text, markup included")
+    elif in_columns or 2 * sum("\t" in line.strip() for line in filled) > len(filled):
+        source.troubles.note(
+            "this may be a table, but was read as plain text, every column included"
+        )
 
 
 def read(source: Input) -> Iterator[Document]:

@@ -1,6 +1,5 @@
 """A table with a token and its tag in each row."""
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise
 
@@ -11,66 +10,39 @@ from tagger.formats.base import EXCERPT, Input
 from tagger.formats.choices import Question
 from tagger.formats.columns import DOCUMENT_START
 from tagger.formats.delimited import Row
-from tagger.formats.headings import WORD_NAMES, Table, folded, is_number
-from tagger.formats.tags import UNKNOWN, has_prefix, parse_tag, spans_of
+from tagger.formats.headings import WORD_NAMES, Table
+from tagger.formats.tags import UNKNOWN, parse_tag, spans_of
+from tagger.formats.token_columns import (
+    TAG_NAMES,
+    are_bare,
+    are_numbered,
+    document_column,
+    sentence_column,
+    tag_columns,
+    word_columns,
+)
 from tagger.text.notices import shown
 from tagger.text.sentences import MAX_SENTENCE_TOKENS, sentence_starts
 from tagger.text.tokens import join_words
 
-_SENTENCE = re.compile(r"(?:sentence|sent|s)[_-]?(?:#|id|idx|index|no\.?|nr|num|number)?")
-_DOCUMENT = re.compile(r"(?:document|doc|file|article)[_-]?(?:#|id|idx|index|no\.?|name)?")
-_TAG_NAMES = ("ner", "ner_tag", "ner_tags", "entity", "tag", "tags", "label", "labels")
 _EXCERPT_SENTENCES, _LONGEST_DOCUMENT = 20, 5_000
-
-
-def tag_columns(table: Table) -> list[int]:
-    """None unless the table is one of tokens."""
-    tags = [i for i in range(len(table.names)) if _are_tags(table.column(i))]
-    return tags if _word_columns(table, tags) else []
-
-
-def sentence_column(table: Table) -> int | None:
-    if (named := _named(table, _SENTENCE)) is not None or len(table.names) < 3:
-        return named
-    # Without such a name: a first column whose values come in runs, and never come back.
-    first = table.column(0)
-    runs = 1 + sum(a != b for a, b in pairwise(first))
-    is_key = all(any(map(str.isdigit, cell)) for cell in first) and runs == len(set(first))
-    return 0 if is_key and 2 * runs <= len(table.body) and _named(table, _DOCUMENT) != 0 else None
-
-
-def _named(table: Table, pattern: re.Pattern[str]) -> int | None:
-    return next((i for i, name in enumerate(table.names) if pattern.fullmatch(folded(name))), None)
-
-
-def _are_bare(cells: list[str]) -> bool:
-    return 3 * cells.count("O") >= len(cells) > 0 and not any(map(has_prefix, cells))
-
-
-def _are_tags(cells: list[str]) -> bool:
-    tags = [cell for cell in cells if parse_tag(cell) and " " not in cell]
-    is_marked = any(tag == "O" or tag[:2].upper() == "B-" for tag in tags)
-    return _are_bare(cells) or (is_marked and 3 * len(tags) >= 2 * len(cells))
-
-
-def _word_columns(table: Table, tags: list[int]) -> list[int]:
-    def are_words(cells: list[str]) -> bool:
-        single = sum(" " not in cell for cell in cells)
-        return 10 * single >= 8 * len(table.body) and not all(map(is_number, cells))
-
-    keys = (*tags, sentence_column(table), _named(table, _DOCUMENT))
-    return [i for i in range(len(table.names)) if i not in keys and are_words(table.column(i))]
 
 
 class TokenTable:
     def __init__(self, table: Table, source: Input) -> None:
         self._table, self._source = table, source
         tags = tag_columns(table)
-        words = _word_columns(table, tags)
-        self._tag = self._choose("label_column", "the entities' tags", tags[::-1], _TAG_NAMES)
+        words = word_columns(table, tags)
+        self._tag = self._choose("label_column", "the entities' tags", tags[::-1], TAG_NAMES)
         self._word = self._choose("column", "the tokens", words, WORD_NAMES)
-        self._bare = _are_bare(table.column(self._tag))
-        self._keys = sentence_column(table), _named(table, _DOCUMENT)
+        names = source.choices.tag_names
+        self._named = {str(number): name for number, name in enumerate(names)}
+        if are_numbered(table.column(self._tag)) and not names:
+            source.ask(
+                Question("tag_names", "The tags are numbers. What are their names?", (), None)
+            )
+        self._bare = are_bare([self._named.get(tag, tag) for tag in table.column(self._tag)])
+        self._keys = sentence_column(table), document_column(table)
         taken = (self._tag, self._word, *self._keys)
         self._others = [i for i in range(len(table.names)) if i not in taken and table.column(i)]
 
@@ -124,7 +96,7 @@ class TokenTable:
     def _divided(self, rows: list[Row], starts_document: bool) -> Iterator[tuple[bool, list[Row]]]:
         starts = [0]
         if len(rows) > MAX_SENTENCE_TOKENS and self._keys[0] is None:
-            tags = (parse_tag(row.cells[self._tag].strip(), self._bare) for row in rows)
+            tags = (parse_tag(tag, self._bare) for tag in self._tags(rows))
             whole = [span[:2] for span in spans_of(tag or ("O", "") for tag in tags)]
             words = [row.cells[self._word].strip() or "?" for row in rows]
             starts = sentence_starts(*join_words(words), self._source.language, whole)
@@ -135,7 +107,7 @@ class TokenTable:
     def _tags(self, rows: list[Row]) -> list[str]:
         """Empty for a sentence that nobody has labelled."""
         tags = [row.cells[self._tag].strip() for row in rows]
-        return [] if set(tags) <= {"", UNKNOWN} else tags
+        return [] if set(tags) <= {"", UNKNOWN} else [self._named.get(tag, tag) for tag in tags]
 
     def _is_sound(self, rows: list[Row]) -> bool:
         """A bad row takes its whole sentence with it."""

@@ -143,7 +143,7 @@ class Walk:
             raise
         except InputError as error:
             if file.member is None or self._reading.skip is None:
-                raise
+                raise InputError(error.cause, error.source or file.name, error.line) from None
             cause = f"{error.cause}; whatever was still unread in this file was skipped"
             self._reading.skip(BadRow(error.source or file.name, error.line, cause, ""))
         self._reading.finish_file()

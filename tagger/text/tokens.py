@@ -5,7 +5,11 @@ from itertools import accumulate, pairwise
 
 import regex
 
+from tagger.errors import InputError
+
 Offsets = list[tuple[int, int]]
+
+MAX_TEXT_CHARACTERS = 10_000_000  # a token takes hundreds of bytes of memory
 
 # Scripts written without spaces between words. Line_Break=SA is Thai, Lao, Khmer, Myanmar and Tai.
 _UNSPACED = (
@@ -72,6 +76,10 @@ def token_offsets(text: str) -> Offsets:
 
 def tokenise(text: str) -> tuple[list[str], Offsets]:
     """The tokens, and their offsets in code points."""
+    if len(text) > MAX_TEXT_CHARACTERS:
+        raise InputError(
+            f"a text is over the limit of {MAX_TEXT_CHARACTERS:,} characters; divide it"
+        )
     gaps_and_words = _TOKEN.split(text)
     edges = list(accumulate(map(len, gaps_and_words)))
     return gaps_and_words[1::2], list(zip(edges[:-1:2], edges[1::2], strict=True))

@@ -1,6 +1,7 @@
 """Shorthand for the format tests."""
 
 import io
+import zipfile
 
 from hypothesis import strategies as st
 
@@ -16,6 +17,13 @@ def read(text, **options):
 
 def written(documents, format, **options):
     return b"".join(formats.serialise(documents, format, **options)).decode()
+
+
+def zipped(files):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, data in files.items():
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
 
 
 def words(documents):

@@ -23,6 +23,10 @@ LABELLED = "Zoë B-PER\nran O\n"
         "[1] A note.\n",
         "{laughs} Yes.\n",
         "# Title\n\nSome text here.\n",
+        "Text, he said, is all.\nAnd so, in the end, it was.\n",
+        "It cost 1,000 pounds.\nIt was 2,000 last year.\n",
+        "\tIndented prose.\n\tMore of it.\n",
+        "The tag `<enamex>` marks a name.\n",
     ],
 )
 def test_prose_is_not_taken_for_anything_else(prose):
@@ -38,21 +42,23 @@ def test_content_outranks_the_suffix(name):
     "text",
     [
         "Word,Tag\nAnn,B-PER\nran,O\n",
-        '"Ann"\t"B-PER"\n"ran"\t"O"\n',
-        'So <ENAMEX TYPE="PERSON">Ann</ENAMEX> ran.',
-        "T1\tPER 0 3\tAnn\n",
+        'So <ENAMEX TYPE="PER">Ann</ENAMEX> ran.',
         '[["Ann ran", {"entities": [[0, 3, "PER"]]}]]',
-        "{'text': 'Ann ran'}",
         "1\tAnn\t_\t_\t_\t_\t0\troot\t_\tNE=B-PER\n2\tran\t_\t_\t_\t_\t1\tdep\t_\tNE=O\n",
     ],
 )
-def test_other_annotated_formats_are_refused(text):
+def test_labels_are_found_without_a_suffix(text):
+    assert entities(read(text)) == [("Ann", "PER")]
+
+
+@pytest.mark.parametrize("text", ["T1\tPER 0 3\tAnn\n", "{'text': 'Ann ran'}", "a,O\nb;c;O\nd|O\n"])
+def test_labels_that_cannot_be_read_are_not_taken_for_prose(text):
     with pytest.raises(InputError):
         read(text)
 
 
-@pytest.mark.parametrize("text", ["<html><p>Hi</p>", "1\tAnn ran.\n2\tBo too.\n"])
-def test_markup_and_tables_are_read_with_a_warning(text):
+@pytest.mark.parametrize("text", ["<?xml?><a>Hi</a>", "{\\rtf1 Hi}", "Ann NNP\nran VBD\n" * 20])
+def test_other_markup_and_columns_are_read_with_a_warning(text):
     warnings = []
     read(text, warn=warnings.append)
     assert "plain text" in warnings[0]
@@ -64,7 +70,7 @@ PIECES = ["\n", "\n\n", " ", "\t", "O", "B-X", "I-X", "_", "#", "1", "2", "a", "
 @settings(max_examples=500)
 @given(
     st.lists(st.sampled_from([*PIECES, "[", "]", "\xa0"])),
-    st.sampled_from([None, *formats.READABLE]),
+    st.sampled_from([None, *(name for name, f in formats.READABLE.items() if not f.binary)]),
 )
 def test_any_file_is_refused_or_sound(pieces, format):
     try:

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tagger.formats import Findings
 from tagger.formats.unlabelled import read_word_sequences
 from tagger.text.segment import segment
 from tests.tagger.formats.reading import read, words, written
@@ -44,6 +45,21 @@ def test_lost_entities_are_told():
     warnings = []
     assert written(read("Ann B-PER\nran O\n"), "text", warn=warnings.append) == "Ann ran\n"
     assert "entities" in warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("The ferry left at dawn.\n", "lines"),
+        ("The ferry left at dawn.\n\n", "text"),
+        ("The ferry left at dawn. Nobody saw it go.\n", "text"),
+        ("The ferry left the harbour early, and\nnobody saw it go.\n", "text"),
+    ],
+)
+def test_a_sentence_a_line_is_told_from_prose_and_both_are_offered(line, expected):
+    findings = Findings()
+    read(line * 30, findings=findings, warn=pytest.fail)
+    assert [(q.choice, q.assumed) for q in findings.questions] == [("format", expected)]
 
 
 def test_a_line_is_a_sentence():
