@@ -61,7 +61,7 @@ class OffsetReader:
             self._source.troubles.note("the spans of one text count different units", line)
             reading = mixed
         elif readings:
-            reading = self._decided(text, readings, line)
+            reading = self._decided(text, marks, readings, line)
             if CODE_POINTS not in readings[reading] and self._chosen not in readings[reading]:
                 unit = UNITS[readings[reading][0]]
                 self._source.troubles.note(f"offsets were read as {unit}", line)
@@ -83,14 +83,19 @@ class OffsetReader:
         """Whether a row of the file is plainly in one of `units` and in none of `others`."""
         return any(row & {*units} and not row & {*others} for row in self._shown_by_rows)
 
-    def _decided(self, text: str, readings: Readings, line: int | None) -> Reading:
+    def _decided(
+        self, text: str, marks: Sequence[Mark], readings: Readings, line: int | None
+    ) -> Reading:
         if len(readings) == 1:
             return next(iter(readings))
         likely = _likely(text, readings)
         best = next(iter(likely))
         named = self._chosen or self._usual
         if expected := next((r for r, units in readings.items() if named in units), None):
-            if len(likely) > 1 or not cuts(text, expected) or not are_words(text, best):
+            ruler = Ruler(text, likely[best][0])
+            is_untrimmed = best == tuple(ruler.range(mark.start, mark.end) for mark in marks)
+            is_plain = len(likely) == 1 and is_untrimmed and are_words(text, best)
+            if not is_plain or not cuts(text, expected):
                 return expected
             # The words point elsewhere. A choice yields only in a file that mixes units.
             is_confirmed = self._is_shown(readings[expected], likely[best])

@@ -62,7 +62,10 @@ def _task(value: Any, key: str) -> Task:
     if answer not in ("accept", None):
         raise InputError(f'"answer" must be accept, reject or ignore, not {shown(answer)}')
     items = [object_of(item, "a span") for item in list_of(row, "spans")]
-    marks = [_mark(item, tokens) for item in items if item.get("answer", "accept") == "accept"]
+    filled = (index for index, token in enumerate(tokens) if token["text"].strip())
+    places = dict(zip(filled, task.tokens, strict=True)) if task.tokens else {}
+    accepted = [item for item in items if item.get("answer", "accept") == "accept"]
+    marks = [_mark(item, tokens, places, task.text) for item in accepted]
     if answer and _is_complete(row, items):
         task.answers = [Answer(marks, str(person))]
     elif marks:
@@ -91,13 +94,21 @@ def _tokens(tokens: list[dict[str, Any]], text: str) -> Offsets | None:
     return None
 
 
-def _mark(item: dict[str, Any], tokens: list[dict[str, Any]]) -> Mark:
-    """Unlike "end", "token_end" is inclusive."""
+def _mark(
+    item: dict[str, Any],
+    tokens: list[dict[str, Any]],
+    places: dict[int, tuple[int, int]],
+    text: str,
+) -> Mark:
+    """A span's tokens serve as its quoted text. Unlike "end", "token_end" is inclusive."""
     first, last = whole(item.get("token_start")), whole(item.get("token_end"))
     if first is None or last is None or not 0 <= first <= last < len(tokens):
         return mark_of(item)
     edges = {"start": tokens[first].get("start"), "end": tokens[last].get("end")}
-    return mark_of(edges | item)
+    mark = mark_of(edges | item)
+    if mark.quote or mark[:2] != (*edges.values(),) or not places.keys() >= {first, last}:
+        return mark
+    return mark._replace(quote=text[places[first][0] : places[last][1]])
 
 
 def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:

@@ -14,8 +14,10 @@ from tagger.formats.assembly import assemble
 from tagger.formats.base import Input
 from tagger.formats.choices import Question
 from tagger.formats.json_rows import good_rows, rows
+from tagger.formats.json_signs import key_with_labels
 from tagger.formats.offsets import OffsetReader
 from tagger.formats.units import Mark
+from tagger.text.notices import shown
 from tagger.text.tokens import Offsets
 
 
@@ -119,6 +121,8 @@ def _document(task: Task, gathered: _Gathered, source: Input, line: int) -> Docu
     spans = _settled(gathered.answers, source, line) if gathered.answers else None
     if spans is None and task.doubt:
         source.ask(task.doubt)
+    if key := key_with_labels(task.meta):
+        source.troubles.note(f"{shown(key)} may hold labels, but is kept only as metadata", line)
     proposals = gathered.proposals if spans is None else []
     return assemble(
         task.text, spans, source, line, suggestions=proposals, tokens=task.tokens, meta=task.meta

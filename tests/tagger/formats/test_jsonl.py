@@ -10,7 +10,9 @@ from tests.tagger.formats.reading import CHARACTERS, documents, entities, read, 
 
 TEXT = st.text(CHARACTERS, max_size=6)
 VISIBLE = TEXT.map(str.strip).filter(bool)
-KEYS = TEXT | st.sampled_from(["text", "spans", "forenoon", "forenoon_meta", "entities", "answer"])
+KEYS = TEXT | st.sampled_from(
+    ["text", "spans", "forenoon", "forenoon_meta", "suggestions", "answer"]
+)
 VALUES = st.recursive(st.none() | st.integers() | TEXT, st.lists, max_leaves=3)
 
 
@@ -23,6 +25,8 @@ def test_a_round_trip_loses_nothing(document, meta, value):
     document.meta = meta
     for sentence in document.sentences[::2]:
         sentence.columns = {"2": [value] * len(sentence.words)}
+    for sentence in document.sentences[1:2]:
+        sentence.spans, sentence.suggestions = None, sentence.spans or []
     text = written([document, document], "jsonl")
     assert len(text.splitlines()) == 2
     assert read(text, warn=pytest.fail) == [document, document]
@@ -33,7 +37,7 @@ def test_any_span_is_kept_exactly(text, data):
     text = f"x{text}"
     edges = st.sampled_from([index for index, c in enumerate(text) if not c.isspace()])
     start, last = sorted([data.draw(edges), data.draw(edges)])
-    [document] = read_row(text=text, spans=[{"start": start, "end": last + 1, "label": "X"}])
+    [document] = read_row(text=text, spans=[[start, last + 1, "X"]], forenoon=1)
     assert document.spans == [(start, last + 1, "X")]
 
 
@@ -95,14 +99,12 @@ def test_arrays_and_indented_objects_read_like_lines():
         ('{"text": "a", "id": ["\\ud800"]}', "U\\+D800"),
         ('{"text": "a", "spans": [[0, 2, "X"]]}', "does not fit"),
         ('{"text": "a", "spans": [{"start": 0, "end": 1}]}', "needs a label"),
-        ('{"text": "ab", "spans": [{"start":0,"end":1,"label":"X","text":"b"}]}', "covers 'a'"),
+        ('{"text": "ab", "spans": [{"start":0,"end":1,"label":"X","text":"z"}]}', "covers 'a'"),
         ('{"text": "a b", "tokens": [[0, 1]], "spans": [[2, 3, "X"]]}', "do not cover"),
         ('{"text": "a b", "sentences": [[0, 1]]}', "in no sentence"),
         ('{"text": "a", "forenoon": 2}', "newer Forenoon"),
-        ('{"text": "a", "label": [[0, 1, "X"]]}', "another tool"),
         ('{"text": "a", "marks": [{"start_offset": 0}]}', "another tool"),
         ('{"text": "a", "tags": ["B-X"]}', "another tool"),
-        ('{"text": "a", "spans": [], "answer": "reject"}', "Prodigy"),
         pytest.param('{"text": "a", "x": ' + "[" * 100_000, "too deeply", id="deep"),
     ],
 )
