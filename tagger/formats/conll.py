@@ -52,7 +52,7 @@ def _chosen_layout(source: Input) -> Layout:
     layout = layout_of(source.head)
     options = label_options(source.head, layout)
     # The choice may be meant for another file of the folder.
-    if layout.tag is None or len(options) < 2:
+    if layout.tag is None or not options or (len(options) == 1 and source.file.member):
         return layout
     chosen = label_column(source, options, str(layout.tag + 1), is_sure=True)
     return layout_of(source.head, int(chosen) - 1)

@@ -10,6 +10,7 @@ from tagger.formats.base import Format, Input
 from tagger.formats.choices import Question
 from tagger.formats.columns import looks_like_columns
 from tagger.formats.conllu_columns import is_conllu
+from tagger.formats.conllu_columns import is_conllu
 from tagger.formats.delimited import (
     DELIMITERS,
     ONE_COLUMN,
@@ -60,6 +61,8 @@ def recognises(source: Input) -> bool:
     """Asked before CoNLL, so it leaves plain columns of tokens and tags to that."""
     if announced(source.head):
         return True
+    if is_conllu(source.head):
+        return False
     if is_conllu(source.head):
         return False
     delimiter, sample = _dialect(source)

@@ -5,6 +5,8 @@ from hypothesis import strategies as st
 from tagger import formats
 from tagger.corpus import Document, Sentence, TokenSpan, sentences_of
 from tagger.errors import InputError
+from tagger.formats import Choices
+from tests.tagger.formats.fuzzing import fuzz
 from tests.tagger.formats.reading import documents, entities, read, words, written
 
 WORDS = ["Ann", "Lee", "Bo", "saw", "Rio", "de", "Oro"]
@@ -98,6 +100,31 @@ def test_a_typo_names_its_line(row):
         read(f"{rows(IOB2)}\nok O\n{row}\n")
 
 
+@pytest.mark.parametrize(("end", "line"), [("\n", 10), ("", 8)])
+@pytest.mark.parametrize("row", ["ran OO", "ran"])
+def test_a_skipped_typo_costs_only_its_sentence_even_without_blank_lines(row, end, line):
+    good, bad = f"Bo B-PER\nran O\n. O\n{end}", []
+    found = read(good * 2 + good.replace("ran O", row) + good * 98, skip=bad.append)
+    assert words(found) == [["Bo", "ran", "."]] * 100
+    assert [(each.line, each.raw) for each in bad] == [(line, f"Bo B-PER\n{row}\n. O")]
+
+
+@pytest.mark.parametrize(("empty", "spans"), [(None, None), ("no-entities", [])])
+def test_a_label_studio_task_with_only_o_may_never_have_been_opened(empty, spans):
+    text = "-DOCSTART- -X- O\nBo -X- _ B-PER\n\nRio -X- _ O\n"
+    found = read(text, choices=Choices(empty=empty))
+    assert [document.spans for document in found] == [[(0, 2, "PER")], spans]
+
+
+def test_bilou_is_written():
+    tags = "B-PER L-PER U-PER O B-LOC I-LOC L-LOC"
+    assert written(read(rows(IOB2)), "conll-bilou") == rows(tags, "{word}\t{tag}") + "\n"
+
+
+def test_damage_never_crashes_the_reader():
+    fuzz(f"-DOCSTART- O\n\n{rows(IOB2, '{word} X B-NP {tag}')}\n".encode() * 2, "in.conll", 200)
+
+
 def test_an_unlabelled_sentence_is_not_written_as_outside():
     warnings = []
     assert (
@@ -121,12 +148,12 @@ LABELS = st.sampled_from(["PER", "O", "work of art", "B-X", "人名", "_"])
 
 
 @settings(max_examples=300)
-@given(st.lists(documents(TOKENS, LABELS), max_size=3))
-def test_round_trip(originals):
+@given(st.lists(documents(TOKENS, LABELS), max_size=3), st.sampled_from(["conll", "conll-bilou"]))
+def test_round_trip(originals, format):
     def content(found):
         return [[(s.words, s.spans) for s in d.sentences] for d in found if d.sentences]
 
-    assert content(read(written(originals, "conll", warn=len))) == content(originals)
+    assert content(read(written(originals, format, warn=len))) == content(originals)
 
 
 @pytest.mark.parametrize(
