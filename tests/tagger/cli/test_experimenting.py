@@ -80,6 +80,19 @@ def test_figures_prints_each_claim_beside_its_measurement():
     assert "from the pool" not in result.stderr
 
 
+def test_figures_holds_out_a_fifth_of_a_folder_and_keeps_to_the_muc_classes(files):
+    (files / "news").mkdir()
+    muc = b"".join(formats.serialise(stories(60), "muc")).decode()
+    (files / "news" / "a").write_text(muc.replace('"PER"', '"PERSON"'))
+    line = "figures news -o out.html --labels muc --scoring muc --seeds 1 --language und --json"
+    result = json.loads(run(line).stdout)
+    words = sum(len(s.words) for d in formats.read("news") for s in d.sentences)
+    assert result["labels"] == ["PERSON"]
+    assert result["test_words"] == pytest.approx(words / 5, rel=0.1)
+    assert {c["points"][-1]["words"] for c in result["curves"]} == {words - result["test_words"]}
+    assert "held out" in (files / "out.html").read_text()
+
+
 @pytest.mark.parametrize(("scoring", "f1"), [("exact", 0), ("muc", 50)])
 def test_muc_scoring_gives_half_for_the_right_extent_with_the_wrong_type(files, scoring, f1):
     test = files / "test.conll"
@@ -95,6 +108,8 @@ def test_muc_scoring_gives_half_for_the_right_extent_with_the_wrong_type(files, 
         (f"simulate {CORPUS} --words 9 --chart no/out.html", 2, "folder 'no' does not exist"),
         (f"simulate {CORPUS} --words 9 --target nan", 2, "nan is not an F1"),
         (f"simulate {CORPUS} --words 9 --preset miller --model hmm", 2, "give --model miller"),
+        ("figures train.conll -o out.html --labels PER,PLACE", 1, "no entity labelled 'PLACE'"),
+        ("figures train.conll -o out.html --labels muc", 1, "no entity labelled 'PERSON' or"),
         ("figures test.conll --test test.conll -o out.html", 1, "1,000 labelled words or more"),
     ],
 )
