@@ -24,10 +24,11 @@ def drawn_sentences(source: Import, survey: Survey, role: str) -> Iterator[dict[
         if target and target not in labels:
             labels[target] = Label(name=target, colour=next(free))
     for sentence in survey.first:
-        text, done, pieces = sentence["text"], 0, []
+        text, done = sentence["text"], 0
+        pieces: list[Piece] = []
         for span in [] if role == Import.Role.POOL else sentence["spans"]:
             if target := targets.get(span["label"]):
-                pieces.append((text[done : span["start"]], None))
-                pieces.append((text[span["start"] : span["end"]], labels[target]))
+                pieces.append(Piece(text[done : span["start"]], None))
+                pieces.append(Piece(text[span["start"] : span["end"]], labels[target]))
                 done = span["end"]
-        yield sentence | {"pieces": [Piece(*piece) for piece in [*pieces, (text[done:], None)]]}
+        yield sentence | {"pieces": [*pieces, Piece(text[done:], None)]}

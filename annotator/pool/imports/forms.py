@@ -145,11 +145,13 @@ class PreviewForm(forms.Form):
 
     def _add_question(self, question: dict[str, Any]) -> forms.BoundField:
         name, options, assumed = question["choice"], dict(question["options"]), question["assumed"]
+        if name in ("column", "label_column"):  # these are described by what they hold
+            options = {key: key if key == it else f"{key}: {it}" for key, it in options.items()}
         shared = {"label": TITLES.get(name), "required": False, "help_text": question["asks"]}
         if name == "tag_names" or not options:
             self.fields[name] = forms.CharField(**shared)
         else:
-            first = f"Detected: {options.get(assumed, assumed)}" if assumed else "Choose…"
+            first = f"Assumed: {options.get(assumed, assumed)}" if assumed else "Choose…"
             given = self.source.options.get(name)
             choices = {"": "Detect" if given else first} | ({given: given} if given else {})
             self.fields[name] = forms.ChoiceField(choices=choices | options, **shared)

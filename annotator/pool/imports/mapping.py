@@ -55,7 +55,7 @@ def target_of(name: str, source: Import, known: Mapping[str, Label]) -> str | No
         target = guess_label(name, known)
     else:
         target = None if otherwise == "ignore" and name not in known else name
-    return known[target].name if target in known else target
+    return known[target].name if target and target in known else target
 
 
 class LabelMap:

@@ -43,8 +43,7 @@ def reading_in(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def choices_in(options: Mapping[str, Any]) -> Choices:
-    given = {name: options[name] for name in CHOICES if name in options}
-    return Choices(**given | {"tag_names": tuple(options.get("tag_names", ()))})
+    return Choices(**{name: options[name] for name in CHOICES if name in options})
 
 
 def split_names(text: str) -> list[str]:

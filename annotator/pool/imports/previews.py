@@ -22,7 +22,7 @@ from annotator.jobs.running import MOST_WARNINGS, Run, storable
 from annotator.pool.imports.bad_rows import BadRows, replace_bad_rows
 from annotator.pool.imports.options import checked_options, reading_in
 from annotator.pool.imports.reading import Reading
-from annotator.pool.imports.survey import FIRST_SENTENCES, Survey, Surveyor
+from annotator.pool.imports.survey import Survey, Surveyor
 from annotator.pool.imports.uploads import NoDraft, delete_upload, keep_upload
 from annotator.pool.models import Import, Preview
 from annotator.projects.models import Project, User
@@ -104,12 +104,12 @@ def discard_abandoned() -> None:
 
 
 def run_preview(run: Run) -> None:
-    number, due = run.job.arguments["reading"], 0.0
+    number, due = run.job.arguments["reading"], time.monotonic() + 0.3
 
     def go_on(reading: Reading, survey: Survey) -> bool:
         nonlocal due
         run.progress("Counting", reading.done)
-        if time.monotonic() < due or survey.sentences < FIRST_SENTENCES:
+        if time.monotonic() < due:
             return True
         due = time.monotonic() + 1
         return _publish(reading, survey, number)
