@@ -21,7 +21,7 @@ def choose_export(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
     context = {
         "chosen": _chosen(request),
-        "formats": formats.WRITABLE.values(),
+        "formats": sorted(formats.WRITABLE.values(), key=lambda each: each.title.lower()),
         "splits": SPLITS.items(),
         "contents": downloads.CONTENTS.items(),
         "has_model": project.versions.exists(),

@@ -17,6 +17,7 @@ from annotator.projects.creation import checked_name
 from annotator.transfer.archive.reading import Archive, check_values
 from annotator.transfer.archive.tables import DOCUMENTS
 from tagger.corpus import TokenSpan, check_spans
+from tagger.formats.limits import MAX_SENTENCE_TOKENS
 from tagger.options import PRESETS, STRATEGY_NAMES
 from tagger.text.languages import checked_language
 from tagger.text.notices import shown
@@ -71,6 +72,8 @@ class Checks:
         if any(len(column) != len(offsets) for column in row["columns"].values()):
             raise ValueError("each column must have a value for each token")
         uncut = len(offsets) - len(cuts)
+        if uncut > MAX_SENTENCE_TOKENS:
+            raise ValueError(f"it has more than {MAX_SENTENCE_TOKENS:,} tokens")
         if len(cuts) > MOST_CUTS or any(cut >= uncut + n for n, cut in enumerate(cuts)):
             raise ValueError("its cuts do not fit its tokens")
         if (row["split"] == Split.TEST) != self._in_test_set(document.source):

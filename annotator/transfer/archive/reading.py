@@ -18,7 +18,7 @@ from tagger.errors import InputError
 from tagger.text.notices import shown
 
 MOST_UNPACKED_BYTES = 32 * 2**30
-MOST_PACKING = 200  # real projects shrink about sixfold
+MOST_PACKING = 200  # times smaller than unpacked; beyond that it is a bomb
 MOST_DIRECTORY_BYTES = 8 * MB
 MOST_VALUES_A_LINE = 10_000_000
 MOST_KEYS_A_LINE = 1_000_000

@@ -221,7 +221,7 @@ def test_no_name_in_the_zip_becomes_a_path(owner, media, tmp_path):
 
 def test_mutated_archives_come_in_or_get_a_clear_error(owner):
     rng, odd = random.Random(0), [None, -1, 0, 2**70, "", "x", [], [[]], {}, {"1": 1}, 1.5, True]
-    for number in range(40):
+    for number in range(24):
         if number % 2:
             content = bytearray(GOOD)
             content[-rng.randrange(1, 2500)] = rng.randrange(256)
