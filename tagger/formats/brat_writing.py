@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import count, groupby
 
-from tagger.corpus import Document, Span
-from tagger.formats.unwritten import annotator_of, note_unwritten, own_metadata
+from tagger.corpus import Document
+from tagger.formats.origin import own_metadata
+from tagger.formats.passages import Passage, annotator_of, passages
 from tagger.text.notices import Tally, shown
 
 # An empty .ann cannot say that its text was labelled, so the name does.
@@ -16,29 +16,29 @@ _LINE = re.compile(r"\S(?:[^\n\r\v\f\x1c-\x1e\x85\u2028\u2029]*\S)?")
 
 def write_files(documents: Iterable[Document], troubles: Tally) -> Iterator[tuple[str, str]]:
     labels: dict[str, str] = {}
-    folders: dict[str, str] = {"": ""}
-    numbers = count(1)
-    for document in documents:
-        note_unwritten(document, troubles, "brat")
-        if own_metadata(document):
+    folders: dict[str, str] = {}
+    for number, passage in enumerate(passages(documents, "brat", troubles), 1):
+        if own_metadata(passage.meta):
             troubles.note("a document has metadata, which brat cannot hold")
-        folder = _spelled(annotator_of(document), folders)
-        for text, spans in _stretches(document, troubles):
-            name = f"{folder}/" if folder else ""
-            name += f"{next(numbers):06}{NO_ENTITIES if spans == [] else ''}"
-            # A text's own first U+FEFF would be taken for a byte-order mark.
-            mark = "\ufeff" if text.startswith("\ufeff") else ""
-            lines = []
-            for number, (start, end, label) in enumerate(spans or (), 1):
-                if (spelled := _spelled(label, labels)) != label:
-                    troubles.note(f"the label {shown(label)} is written as {shown(spelled)}")
-                parts = list(_LINE.finditer(text, start, end))
-                ranges = ";".join(f"{p.start() + len(mark)} {p.end() + len(mark)}" for p in parts)
-                lines.append(f"T{number}\t{spelled} {ranges}\t{' '.join(p[0] for p in parts)}\n")
-            yield f"{name}.txt", mark + text
-            yield f"{name}.ann", "".join(lines)
+        name = f"{number:06}{NO_ENTITIES if passage.spans == [] else ''}"
+        if annotator := annotator_of(passage.meta):
+            name = f"{_spelled(annotator, folders)}/{name}"
+        # A text's own first U+FEFF would be taken for a byte-order mark.
+        mark = "\ufeff" if passage.text.startswith("\ufeff") else ""
+        yield f"{name}.txt", mark + passage.text
+        yield f"{name}.ann", "".join(_lines(passage, len(mark), labels, troubles))
     entities = "".join(f"{label}\n" for label in sorted(labels.values()))
     yield "annotation.conf", f"[entities]\n{entities}\n[relations]\n\n[events]\n\n[attributes]\n"
+
+
+def _lines(passage: Passage, shift: int, labels: dict[str, str], troubles: Tally) -> Iterator[str]:
+    """brat wants a fragment for each line of an entity."""
+    for number, (start, end, label) in enumerate(passage.spans or (), 1):
+        if (spelled := _spelled(label, labels)) != label:
+            troubles.note(f"the label {shown(label)} is written as {shown(spelled)}")
+        parts = list(_LINE.finditer(passage.text, start, end))
+        ranges = ";".join(f"{part.start() + shift} {part.end() + shift}" for part in parts)
+        yield f"T{number}\t{spelled} {ranges}\t{' '.join(part[0] for part in parts)}\n"
 
 
 def _spelled(name: str, spellings: dict[str, str]) -> str:
@@ -49,17 +49,3 @@ def _spelled(name: str, spellings: dict[str, str]) -> str:
             spelled += "_"
         spellings[name] = spelled
     return spellings[name]
-
-
-def _stretches(document: Document, troubles: Tally) -> Iterator[tuple[str, list[Span] | None]]:
-    """A file is labelled throughout or not at all."""
-    runs = [list(run) for _, run in groupby(document.sentences, lambda s: s.spans is None)]
-    if len(runs) < 2:
-        yield document.text, document.spans
-        return
-    troubles.note("a partly labelled document is written as several files")
-    for run in runs:
-        first = run[0].start
-        spans = Document(document.text, run).spans
-        moved = spans and [Span(start - first, end - first, label) for start, end, label in spans]
-        yield document.text[first : run[-1].end], moved

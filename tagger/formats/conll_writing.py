@@ -6,8 +6,9 @@ from tagger.corpus import Document, Sentence, TokenSpan
 from tagger.formats.base import EXCERPT
 from tagger.formats.columns import DOCUMENT_START
 from tagger.formats.conll_blocks import starts_document
+from tagger.formats.origin import own_metadata
+from tagger.formats.passages import annotator_of, note_losses
 from tagger.formats.tags import UNKNOWN, UNTYPED, iob2_tags
-from tagger.formats.unwritten import annotator_of, note_unwritten, own_metadata
 from tagger.text.notices import Tally, shown
 
 Scheme = Callable[[Sequence[TokenSpan], int], list[str]]
@@ -17,10 +18,10 @@ def write(
     documents: Iterable[Document], troubles: Tally, scheme: Scheme = iob2_tags
 ) -> Iterator[str]:
     for document in documents:
-        note_unwritten(document, troubles, "CoNLL")
-        if own_metadata(document):
+        note_losses(document, "CoNLL", troubles)
+        if own_metadata(document.meta):
             troubles.note("a document has metadata, which CoNLL cannot hold")
-        if annotator_of(document):
+        if annotator_of(document.meta):
             troubles.note("CoNLL cannot say who gave an answer, so each follows the other unnamed")
         if document.sentences and document.meta.get(EXCERPT) is not True:
             tag = UNKNOWN if document.spans is None else "O"

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from tagger.corpus import Document
 from tagger.formats.base import Format
 from tagger.formats.cells import csv_lines
-from tagger.formats.unwritten import annotator_of, origin_of
+from tagger.formats.origin import origin_of
+from tagger.formats.passages import annotator_of
 from tagger.text.notices import Tally
 
 HEADINGS = ("entity", "label", "document", "start", "end", "sentence", "file", "split", "annotator")
@@ -22,7 +23,7 @@ def _rows(documents: Iterable[Document], troubles: Tally) -> Iterator[tuple[obje
         # An excerpt from a project is placed in the document that it came from.
         number, shift = origin.get("document", count), origin.get("start")
         shift = shift if isinstance(shift, int) else 0
-        source = origin.get("file"), origin.get("split"), annotator_of(document)
+        source = origin.get("file"), origin.get("split"), annotator_of(document.meta)
         for sentence in document.sentences:
             if sentence.spans is None:
                 troubles.note("a sentence is not labelled, so it has no rows")

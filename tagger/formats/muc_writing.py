@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 
 from tagger.corpus import Document, Sentence
 from tagger.formats.muc_text import STRUCTURE
+from tagger.formats.origin import own_metadata
+from tagger.formats.passages import annotator_of, note_losses
 from tagger.formats.sgml import escaped, quoted, reference
-from tagger.formats.unwritten import annotator_of, note_unwritten, own_metadata
 from tagger.text.notices import Tally, shown
 
 _TIMES = ("DATE", "TIME", "DURATION")
@@ -17,7 +18,7 @@ _FIELD = re.compile(r"[a-z][a-z0-9_]*")
 
 def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
     for document in documents:
-        note_unwritten(document, troubles, "MUC SGML")
+        note_losses(document, "MUC SGML", troubles)
         # Markup alone cannot tell a text with no entities from one that nobody has labelled.
         start = '<DOC LABELLED="yes">' if document.spans == [] else "<DOC>"
         fields = "".join(_fields(document, troubles))
@@ -25,8 +26,8 @@ def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
 
 
 def _fields(document: Document, troubles: Tally) -> Iterator[str]:
-    meta = own_metadata(document)
-    if annotator := annotator_of(document):
+    meta = own_metadata(document.meta)
+    if annotator := annotator_of(document.meta):
         meta["annotator"] = annotator
     for key, value in meta.items():
         if _FIELD.fullmatch(key) and key not in STRUCTURE and type(value) in (str, int, float):

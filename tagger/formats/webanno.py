@@ -16,7 +16,7 @@ from tagger.formats.units import UNITS, Ruler
 from tagger.formats.webanno_layers import Column, cell_values, chosen_column, unescaped
 from tagger.text.notices import shown
 
-_ROW = re.compile(r"[0-9]+-[0-9]+(\.[0-9]+)?\t([0-9]{1,12})-([0-9]{1,12})\t")
+_ROW = re.compile(r"[0-9]+-[0-9]+(\.[0-9]+)? *\t *([0-9]{1,12})-([0-9]{1,12}) *\t")
 _WIDEST_GAP = 200
 
 Lines = list[tuple[int, str]]
@@ -43,8 +43,7 @@ class _Sentence:
 
 
 def recognises(source: Input) -> bool:
-    first = next(filter(None, map(str.strip, source.head)), "")
-    return first.lower().startswith("#format=webanno")
+    return any(line.strip().lower().startswith("#format=webanno") for line in source.head[:10])
 
 
 def read(source: Input) -> Iterator[Document]:

@@ -83,7 +83,8 @@ def test_a_long_file_without_documents_is_cut_between_entities():
 
 
 def test_each_class_gets_its_tag():
-    row = '{"text": "Bo <3 May", "spans": [[0, 2, "a\\"b"], [4, 5, "MONEY"], [6, 9, "DATE"]], "id": 4}'
+    row = '{"text": "Bo <3 May", "spans": [[0, 2, "a\\"b"], [4, 5, "MONEY"], [6, 9, "DATE"]]'
+    row += ', "id": 4}'
     assert written(read(row), "muc") == (
         '<DOC>\n<ID> 4 </ID>\n<TEXT>\n<s><ENAMEX TYPE="a&quot;b">Bo</ENAMEX> &lt;'
         '<NUMEX TYPE="MONEY">3</NUMEX> <TIMEX TYPE="DATE">May</TIMEX></s>\n</TEXT>\n</DOC>\n'

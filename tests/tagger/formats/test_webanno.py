@@ -68,5 +68,11 @@ def test_a_bad_row_is_named_and_costs_its_sentence(right, wrong, line):
     assert entities(read(FILE.replace(right, wrong), skip=len)) == [("Mira Quell_x", "PER")]
 
 
+def test_padding_is_read_and_a_line_above_the_header_never_makes_it_plain_text():
+    assert read(FILE.replace("\t", " \t")) == read(FILE)
+    with pytest.raises(InputError, match="line 1: expected '#FORMAT"):
+        read(f"```tsv\n{FILE}")
+
+
 def test_damage_never_crashes_the_reader():
     fuzz(FILE.encode(), "in.tsv", 200)
