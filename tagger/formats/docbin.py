@@ -161,7 +161,8 @@ def _doc(document: Document, spacy: Any, vocab: Any) -> Any:
             words.append(gap)
             spaces.append(False)
 
-    firsts, entities, unknown, position = set(), [], [], 0
+    firsts: set[int] = set()
+    entities, unknown, position = [], [], 0
     for sentence in document.sentences:
         places = []
         for word, (start, end) in zip(sentence.words, sentence.offsets, strict=True):

@@ -103,7 +103,7 @@ def mark_of(item: Any) -> Mark:
     label = str(label) if type(label) is int else label
     if not isinstance(label, str) or not label.strip():
         raise InputError(f"a span needs a label: {shown(item)}")
-    return Mark(start, end, label, quote if isinstance(quote, str) else None)
+    return Mark(start, end, label.strip(), quote if isinstance(quote, str) else None)
 
 
 def is_span(item: Any) -> bool:
@@ -123,12 +123,12 @@ def _field(item: dict[str, Any], names: tuple[str, ...]) -> Any:
     return next((item[name] for name in names if name in item), None)
 
 
-def metadata(row: dict[str, Any], own: Container[str]) -> dict[str, Any]:
+def metadata(row: dict[str, Any], own: Container[str | None]) -> dict[str, Any]:
     shadowed = object_of(row.get(SHADOWED, {}), f'an object under "{SHADOWED}"')
     return {k: v for k, v in row.items() if k not in own and k != SHADOWED} | shadowed
 
 
-def beside_own(meta: dict[str, Any], own: Container[str]) -> dict[str, Any]:
+def beside_own(meta: dict[str, Any], own: Container[str | None]) -> dict[str, Any]:
     """Metadata as keys of a row. `metadata` undoes this."""
     shadowed = {key: value for key, value in meta.items() if key in own or key == SHADOWED}
     free = {key: value for key, value in meta.items() if key not in shadowed}

@@ -55,11 +55,11 @@ def _task(value: Any, key: str) -> Task:
     if row.get("relations"):
         task.troubles.append("relations were left out")
 
-    answer = row.get("answer")
+    answer = str(row.get("answer") or "").strip().lower()
     if answer in ("reject", "ignore"):
         task.troubles.append("a rejected or ignored row is not a label")
         return task
-    if answer not in ("accept", None):
+    if answer not in ("accept", ""):
         raise InputError(f'"answer" must be accept, reject or ignore, not {shown(answer)}')
     items = [object_of(item, "a span") for item in list_of(row, "spans")]
     filled = (index for index, token in enumerate(tokens) if token["text"].strip())

@@ -126,6 +126,7 @@ def test_one_of_several_from_names_can_be_chosen():
     ("row", "labels", "suggestions"),
     [
         (prodigy(), [], []),
+        (prodigy(MIRA, answer=" Accept"), [MIRA], []),
         (prodigy(MIRA, answer="reject"), None, []),
         (prodigy(MIRA, answer="ignore"), None, []),
         (prodigy(MIRA, answer=None), None, [("Mira", "PER")]),
