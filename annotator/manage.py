@@ -12,7 +12,14 @@ from django.core.management import call_command, execute_from_command_line
 from django.db import DatabaseError
 
 # People run these before the server's first start too.
-NEED_TABLES = ("createsuperuser", "changepassword", "token", "shell", "export_project", "import_project")
+NEED_TABLES = (
+    "createsuperuser",
+    "changepassword",
+    "token",
+    "shell",
+    "export_project",
+    "import_project",
+)
 
 
 def use_settings() -> None:
