@@ -65,7 +65,7 @@ def rates(counts: Tally | Rates) -> Rates:
 
 def band(counts: Tally, *, samples: int, rng: np.random.Generator) -> Rates:
     """The 95% intervals of a tally [unit, ..., 3], as [..., rate, low and high]."""
-    resampled = rates(_resampled_totals(counts, samples, rng))
+    resampled = rates(resampled_totals(counts, samples, rng))
     return np.moveaxis(np.percentile(resampled, PERCENTILES, axis=0), 0, -1)
 
 
@@ -93,7 +93,7 @@ def paired_bootstrap(
     labels = sorted({span[2] for side in (gold, first, second) for row in side for span in row})
     counts = np.stack([tally(gold, side, labels).sum(axis=1) for side in (first, second)], axis=1)
     observed = rates(counts.sum(axis=0))[:, 2]
-    f1 = rates(_resampled_totals(counts, samples, rng))[..., 2]
+    f1 = rates(resampled_totals(counts, samples, rng))[..., 2]
     differences = f1[:, 1] - f1[:, 0]
     low, high = np.percentile(differences, PERCENTILES)
     against = min(int((differences <= 0).sum()), int((differences >= 0).sum()))
@@ -101,7 +101,7 @@ def paired_bootstrap(
     return Difference(float(observed[1] - observed[0]), float(low), float(high), p)
 
 
-def _resampled_totals(counts: Tally, samples: int, rng: np.random.Generator) -> Rates:
+def resampled_totals(counts: Tally, samples: int, rng: np.random.Generator) -> Rates:
     """[sample, ..., 3]: the sums over as many units as there are, drawn with replacement."""
     shape = (samples, *counts.shape[1:])
     if not counts.size:
