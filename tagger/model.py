@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from tagger.features.bundles import Features
 from tagger.features.lexicon import Lexicon
 from tagger.features.tokens import Tokens
 from tagger.files import writing
+from tagger.learn.committees import COMMITTEES
 from tagger.learn.presets import FEATURE_SETS, extract
 from tagger.learn.tags import SCHEMES
 from tagger.learn.weights import Weights
@@ -22,7 +23,8 @@ from tagger.options import ModelOptions
 from tagger.text.segment import segment
 
 FORMAT = "forenoon-model"
-FORMAT_VERSION = 1
+# Version 2 adds committees and starts. A model with neither is written as version 1.
+FORMAT_VERSION = 2
 # Documents are tagged in groups of about this many words, which bounds the memory needed.
 GROUP_WORDS = 100_000
 
@@ -34,6 +36,14 @@ class Entity(NamedTuple):
     end: int
     label: str
     text: str
+
+
+@dataclass(frozen=True)
+class Start:
+    """A model to go on from. `mapping` takes its labels to ours; None or no entry ignores one."""
+
+    tagger: "Tagger"
+    mapping: Mapping[str, str | None]
 
 
 class Tagger:
@@ -89,7 +99,7 @@ class Tagger:
         tables, arrays = self.lexicon.to_stored()
         header = {
             "format": FORMAT,
-            "version": FORMAT_VERSION,
+            "version": FORMAT_VERSION if self.weights.committee else 1,
             "labels": self.labels,
             "scheme": self.weights.tags.scheme,
             "consistency": self.weights.consistency,
@@ -100,6 +110,11 @@ class Tagger:
         }
         weights = self.weights
         arrays |= {"keys": weights.keys, "rows": weights.rows, "transitions": weights.transitions}
+        if committee := weights.committee:
+            kind = next(name for name, kind in COMMITTEES.items() if isinstance(committee, kind))
+            own, parts = committee.to_stored()
+            header["committee"] = {"kind": kind, "header": own}
+            arrays |= {f"committee/{name}": array for name, array in parts.items()}
         if isinstance(target, str | os.PathLike):
             with writing(target) as file:
                 write_archive(file, header, arrays)
@@ -138,7 +153,15 @@ def _assemble(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Tagger:
         raise DamagedArchiveError("some weights are not numbers")
     options = ModelOptions(**{**header["options"], "columns": tuple(header["options"]["columns"])})
     lexicon = Lexicon.from_stored(header["lexicon"], arrays)
-    weights = Weights(tags, keys, rows, transitions, consistency)
+    committee = None
+    if stored := header.get("committee"):
+        parts = {
+            name.removeprefix("committee/"): a
+            for name, a in arrays.items()
+            if name.startswith("committee/")
+        }
+        committee = COMMITTEES[stored["kind"]].from_stored(tags, stored["header"], parts)
+    weights = Weights(tags, keys, rows, transitions, consistency, committee)
     weights.typical_margin = typical_margin
     return Tagger(weights, header["features"], lexicon, options)
 

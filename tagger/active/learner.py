@@ -24,7 +24,7 @@ from tagger.learn.presets import PRESETS, extract
 from tagger.learn.tags import TagSet
 from tagger.learn.weights import Decoding
 from tagger.lexicon.gazetteers import WordList
-from tagger.model import Tagger
+from tagger.model import Start, Tagger
 from tagger.options import ModelOptions
 from tagger.progress import Progress, silent
 from tagger.text.segment import segment
@@ -39,9 +39,13 @@ class Learner:
     """Sentences are numbered in order across the documents. Their own spans are not read."""
 
     def __init__(
-        self, documents: Sequence[Document], lexicon: Lexicon, options: ModelOptions
+        self,
+        documents: Sequence[Document],
+        lexicon: Lexicon,
+        options: ModelOptions,
+        start: Start | None = None,
     ) -> None:
-        self.lexicon, self.options = lexicon, options
+        self.lexicon, self.options, self.start = lexicon, options, start
         self.preset = PRESETS[options.preset]
         self.tokens = Tokens(documents, options.columns)
         self.features = extract(self.preset.feature_set, self.tokens, lexicon)

@@ -3,12 +3,13 @@
 A Recipe with only `epochs` set is that algorithm exactly. Its other fields each regularise it.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from tagger.arrays import Array, Floats, Indices, take_runs
+from tagger.arrays import Array, Floats, Indices, Keys, take_runs
 from tagger.compiled import kernel
 from tagger.features.bundles import Features
 from tagger.features.hashing import number_keys
@@ -25,6 +26,7 @@ class Recipe:
     epochs: int
     runs: int = 1  # differently shuffled runs, whose weights are averaged
     cost: float = 0  # how far the right tag must beat a wrong one, in training
+    miss_cost: float = 0  # the further cost of an outside tag where a name is right
     dropout: float = 0  # the share of a token's features hidden at each visit
     slot_dropout: float = 0  # the share of its slots hidden whole
     label_sharing: float = 0  # how much of an update also goes to the label's other tags
@@ -36,7 +38,8 @@ class Recipe:
         """Weights grow with the epochs, so what is measured against them must too."""
         scale = epochs / self.epochs
         cost, consistency = self.cost * scale, self.consistency * scale
-        return replace(self, epochs=epochs, cost=cost, consistency=consistency)
+        missing = self.miss_cost * scale
+        return replace(self, epochs=epochs, cost=cost, miss_cost=missing, consistency=consistency)
 
 
 class Gold(NamedTuple):
@@ -78,10 +81,24 @@ def train(
     recipe: Recipe,
     rng: np.random.Generator,
     progress: Progress = silent,
+    *,
+    initial: Weights | None = None,
+    after_epoch: Callable[[int, Weights], bool | None] | None = None,
 ) -> Weights:
-    numbers, keys = number_keys(features.keys)
-    problem = _pose(features, numbers.view(np.uint32), gold, tags, recipe)
-    runs = [_start_run(len(keys), tags) for _ in range(recipe.runs)]
+    """Training begins at the rows and transitions of `initial`, or at zero.
+
+    `after_epoch` gets the number of epochs done and the average so far. True from it ends training.
+    """
+    known = np.zeros(0, np.uint64) if initial is None else initial.keys
+    numbers, keys = number_keys(np.append(known, features.keys) if len(known) else features.keys)
+    problem = _pose(features, numbers[len(known) :].view(np.uint32), gold, tags, recipe)
+    runs = [_start_run(len(keys), tags, initial) for _ in range(recipe.runs)]
+
+    def averaged(epochs: int) -> Weights:
+        weights = _average(runs, keys, tags, recipe, epochs / recipe.epochs)
+        weights.typical_margin = typical_margin(weights, features, gold)
+        return weights
+
     count = len(features.sentence_starts) - 1
     for epoch in range(recipe.epochs):
         progress("Training", epoch / recipe.epochs)
@@ -91,16 +108,31 @@ def train(
             for run in runs
         ]
         map_on_cores(lambda call: _run_epoch(*call), calls)
+        if after_epoch and after_epoch(epoch + 1, so_far := averaged(epoch + 1)):
+            return so_far
     progress("Training", 1)
+    return averaged(recipe.epochs)
+
+
+def _average(
+    runs: Sequence[_Run], keys: Keys, tags: TagSet, recipe: Recipe, done: float
+) -> Weights:
+    """The mean weights over the share of the visits that is `done`."""
     updated = np.flatnonzero(np.any([run.row_of for run in runs], axis=0))
     rows = np.mean([run.average[run.row_of[updated], : len(tags)] for run in runs], axis=0)
     transitions = np.mean([run.average_moves for run in runs], axis=0)
-    weights = Weights(tags, keys[updated], rows, transitions, recipe.consistency)
-    weights.typical_margin = _typical_margin(weights, features, gold)
-    return weights
+    if done < 1:
+        # The runs' averages count the current weights for all the visits still to come.
+        current = np.mean([run.current[run.row_of[updated], : len(tags)] for run in runs], axis=0)
+        rows = (rows - (1 - done) * current) / done
+        moves = np.mean([run.moves.scores[:, : len(tags)] for run in runs], axis=0)
+        into = transitions[:, :-1]
+        into[:] = np.where(np.isfinite(moves), (into - (1 - done) * moves) / done, into)
+    return Weights(tags, keys[updated], rows, transitions, recipe.consistency * done)
 
 
-def _typical_margin(weights: Weights, features: Features, gold: Gold) -> float:
+def typical_margin(weights: Weights, features: Features, gold: Gold) -> float:
+    """The median margin of the words of names."""
     named = weights.tags.label[gold.tags] != OUTSIDE
     sentences = np.flatnonzero(np.add.reduceat(named, features.sentence_starts[:-1], dtype=int))
     sample = sentences[:: len(sentences) // 200 + 1]
@@ -116,6 +148,7 @@ def _pose(
     same_label = tags.label[:, None] == tags.label
     same_role = tags.role[:, None] == tags.role
     shared = same_tag + recipe.label_sharing * same_label + recipe.role_sharing * same_role
+    outside = tags.label == OUTSIDE
     steps = [same_label if slot in recipe.reduced_slots else shared for slot in features.slots]
     return _Problem(
         features.sentence_starts,
@@ -124,8 +157,8 @@ def _pose(
         numbers,
         features.values,
         gold,
-        tags.label == OUTSIDE,
-        _pad(recipe.cost * (1 - same_tag)),
+        outside,
+        _pad(recipe.cost * (1 - same_tag) + recipe.miss_cost * np.outer(~outside, outside)),
         _pad(np.concatenate(steps)),
         round(recipe.dropout * 256),
         round(recipe.slot_dropout * 256),
@@ -138,10 +171,13 @@ def _pad(matrix: Array) -> Floats:
     return result
 
 
-def _start_run(feature_count: int, tags: TagSet) -> _Run:
+def _start_run(feature_count: int, tags: TagSet, initial: Weights | None) -> _Run:
+    """The features of `initial` have the first numbers."""
     shape = (feature_count + 1, padded(len(tags)))
     transitions = np.zeros((len(tags) + 1, len(tags) + 1), np.float32)
-    return _Run(
+    if initial is not None:
+        transitions += initial.transitions
+    run = _Run(
         np.zeros(feature_count, np.uint32),
         np.ones(1, np.int64),
         np.zeros(shape, np.float32),
@@ -149,6 +185,11 @@ def _start_run(feature_count: int, tags: TagSet) -> _Run:
         moves_of(transitions, tags.legal_moves()),
         transitions,
     )
+    if initial is not None:
+        used = run.rows_used[0] = len(initial.keys) + 1
+        run.row_of[: used - 1] = np.arange(1, used)
+        run.current[1:used, : len(tags)] = run.average[1:used, : len(tags)] = initial.rows
+    return run
 
 
 @kernel

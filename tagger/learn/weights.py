@@ -1,12 +1,13 @@
 """A trained linear model, and decoding many sentences with it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from tagger.arrays import Floats, Indices, Keys, take_runs
+from tagger.arrays import Array, Floats, Indices, Keys, take_runs
 from tagger.compiled import kernel
 from tagger.features.bundles import Features
 from tagger.features.hashing import build_index, find
@@ -44,25 +45,67 @@ class Weighing(NamedTuple):
     neighbours: float  # the rest of the two paths: their moves, and other words' tags
 
 
+class Committee(Protocol):
+    """A part of a model that is not linear in the features. See committees.py for its file."""
+
+    tags: TagSet
+
+    def scores(self, features: Features) -> Floats:
+        """[N, padded T]"""
+
+    def to_stored(self) -> tuple[dict[str, Any], dict[str, Array]]: ...
+
+    @classmethod
+    def from_stored(
+        cls, tags: TagSet, header: Mapping[str, Any], arrays: Mapping[str, Array]
+    ) -> Self:
+        """Raises DamagedArchiveError unless every array is sound."""
+
+
 class Weights:
     """keys [F]; rows [F, T], each feature's weight for each tag; transitions [T + 1, T + 1].
 
     `consistency` is the weight of the votes of a word's repeats in its document. `typical_margin`
-    is that of a word of a name in the training data, and the scale of confidences.
+    is that of a word of a name in the training data, and the scale of confidences. The scores of
+    a `committee` are added to those of the rows.
     """
 
     def __init__(
-        self, tags: TagSet, keys: Keys, rows: Floats, transitions: Floats, consistency: float = 0
+        self,
+        tags: TagSet,
+        keys: Keys,
+        rows: Floats,
+        transitions: Floats,
+        consistency: float = 0,
+        committee: Committee | None = None,
     ) -> None:
-        self.tags, self.keys, self.transitions = tags, keys, transitions
+        self.tags, self.keys, self.committee = tags, keys, committee
         self.consistency, self.typical_margin = consistency, 1.0
         self._padded = np.zeros((len(keys), padded(len(tags))), np.float32)
         self.rows = self._padded[:, : len(tags)]
         self.rows[:] = rows
         self._index = build_index(keys)
-        legal = tags.legal_moves()
+        self._set_transitions(transitions)
+
+    def _set_transitions(self, transitions: Floats) -> None:
+        self.transitions, legal = transitions, self.tags.legal_moves()
         self._moves = moves_of(transitions, legal)
         self._reverse = moves_of(transitions.T, legal.T)
+
+    def biased(self, per_tag: Floats) -> "Weights":
+        """The same model with per_tag[t] added to every word's score for tag t."""
+        other = copy(self)
+        other._set_transitions((self.transitions + np.append(per_tag, 0)).astype(np.float32))
+        return other
+
+    def scores(self, features: Features) -> Floats:
+        """[N, padded T]: each word's score for each tag, without transitions or votes."""
+        sums, row_of = self._sum_bundles(features)
+        scores = np.empty((len(features.bundle_of), sums.shape[1]), np.float32)
+        _score(0, len(scores), features.bundle_of, row_of, sums, scores)
+        if self.committee:
+            scores += self.committee.scores(features)
+        return scores
 
     def decode(
         self, features: Features, *, margins: bool = False, focus: Collection[str] = ()
@@ -104,9 +147,12 @@ class Weights:
         scores = np.empty((count, sums.shape[1]), np.float32)
         result = Decoding(np.empty(count, np.int32), np.empty(count * margins, np.float32))
         pieces = [starts[first : last + 1] for first, last in _cut(starts, PIECE)]
+        further = self.committee.scores(features) if self.committee else None
 
         def first_pass(piece: Indices) -> None:
             _score(piece[0], piece[-1], features.bundle_of, row_of, sums, scores)
+            if further is not None:
+                scores[piece[0] : piece[-1]] += further[piece[0] : piece[-1]]
             last_pass = margins and not self.consistency
             _decode(piece, scores, self._moves, self._reverse, sides, result, last_pass)
 

@@ -1,0 +1,5 @@
+"""The kinds of Committee that a model file may hold, by their name in it."""
+
+from tagger.learn.weights import Committee
+
+COMMITTEES: dict[str, type[Committee]] = {}
