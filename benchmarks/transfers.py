@@ -1,6 +1,7 @@
 """The data of the adaptation benchmarks: three pairs of domains, and how each target is divided."""
 
 import gzip
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import islice
@@ -18,6 +19,7 @@ AQMAR_DEVELOPMENT = (
     *("Damascus", "Imam_Hussein_Shrine", "Atom", "Nuclear_Power"),
     *("Raul_Gonzales", "Real_Madrid", "Linux", "Solaris"),
 )
+AQMAR_TYPOS = {b"OO": b"O", b"IO": b"O", b"I--ORG": b"I-ORG"}
 WIKIPEDIA_LINES = 40_000  # about a million words
 
 
@@ -51,7 +53,7 @@ def arabic(data: Path, folder: Path) -> Transfer:
 
     def read(development: bool) -> Iterable[Document]:
         chosen = [path for path in articles if (path.stem in AQMAR_DEVELOPMENT) == development]
-        return formats.read([*chosen], language="ar")
+        return formats.read([_repaired(path, folder) for path in chosen], language="ar")
 
     return Transfer(
         data / "corpora/anercorp/ANERCorp",
@@ -60,6 +62,14 @@ def arabic(data: Path, folder: Path) -> Transfer:
         written(read(False), folder / "aqmar-test.jsonl"),
         ["--untyped", "--language", "ar"],
     )
+
+
+def _repaired(article: Path, folder: Path) -> Path:
+    content = article.read_bytes()
+    for typo, tag in AQMAR_TYPOS.items():
+        content = re.sub(rb" %b(?=\s|$)" % typo, b" " + tag, content)
+    (folder / article.name).write_bytes(content)
+    return folder / article.name
 
 
 def wikigold(data: Path, folder: Path) -> Transfer:
