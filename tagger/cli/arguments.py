@@ -39,6 +39,19 @@ language_option = click.option(
 )
 
 
+def parse_mapping(
+    context: click.Context, option: click.Parameter, pairs: list[str]
+) -> dict[str, str]:
+    mapping: dict[str, str] = {}
+    for pair in pairs:
+        old, _, new = (part.strip() for part in pair.rpartition("="))
+        if not old:
+            raise click.BadParameter(f"{pair!r} is not like PERS=PER, or MISC= to ignore a label")
+        if mapping.setdefault(old, new) != new:
+            raise click.BadParameter(f"{old!r} is mapped twice")
+    return mapping
+
+
 def output_option(metavar: str, *, folder: bool = False) -> Callable[[Command], Command]:
     def check(context: click.Context, parameter: click.Parameter, path: str) -> str:
         """Found out now, not after the work is done."""

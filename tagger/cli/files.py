@@ -18,17 +18,6 @@ from tagger.formats.choices import EMPTY, OFFSETS
 from tagger.formats.labels import relabelled
 
 
-def _mapping(context: click.Context, option: click.Parameter, pairs: list[str]) -> dict[str, str]:
-    mapping: dict[str, str] = {}
-    for pair in pairs:
-        old, _, new = (part.strip() for part in pair.rpartition("="))
-        if not old:
-            raise click.BadParameter(f"{pair!r} is not like PERS=PER, or MISC= to ignore a label")
-        if mapping.setdefault(old, new) != new:
-            raise click.BadParameter(f"{old!r} is mapped twice")
-    return mapping
-
-
 def _names(context: click.Context, option: click.Parameter, names: str | None) -> tuple[str, ...]:
     return tuple(name.strip() for name in names.split(",")) if names else ()
 
@@ -75,7 +64,7 @@ def _skipping_into(path: str | None) -> Iterator[Callable[[formats.BadRow], None
     "mapping",
     metavar="OLD=NEW",
     multiple=True,
-    callback=_mapping,
+    callback=arguments.parse_mapping,
     help="Rename a label; OLD= ignores it. Repeatable.",
 )
 @click.option(
