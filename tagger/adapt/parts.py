@@ -12,6 +12,7 @@ from tagger.features.bundles import Features
 from tagger.learn.perceptron import Gold
 from tagger.learn.tags import TagSet
 from tagger.learn.weights import Weights
+from tagger.scoring import exact
 
 
 class Part(NamedTuple):
@@ -52,6 +53,14 @@ def self_labelled(weights: Weights, features: Features) -> Part:
     tags, starts = weights.decode(features).tags, features.sentence_starts
     gold = Gold(tags, np.zeros((len(starts) - 1, len(weights.tags)), bool))
     return Part(features, gold, weights.tags.decode(tags, starts))
+
+
+def f1_on(part: Part, weights: Weights) -> float:
+    found = weights.tags.decode(weights.decode(part.features).tags, part.features.sentence_starts)
+    for row in np.flatnonzero(part.gold.open.any(axis=1)):
+        unknown = {weights.tags.labels[n] for n in weights.tags.label[part.gold.open[row]]}
+        found[row] = [span for span in found[row] if span.label not in unknown]
+    return exact.score(part.spans, found).f1
 
 
 def join(*parts: Part) -> Part:

@@ -1,6 +1,6 @@
 """Every adaptation method, in the order in which they run and are shown."""
 
-from tagger.adapt import baselines
+from tagger.adapt import baselines, recall
 from tagger.adapt.method import Method
 
 METHODS: dict[str, Method] = {
@@ -8,6 +8,9 @@ METHODS: dict[str, Method] = {
     for method in (
         baselines.NONE,
         baselines.TARGET_ONLY,
+        recall.RECALL,
+        recall.RECALL_SELF_TRAINING,
+        recall.OUTSIDE_BIAS,
     )
 }
 BASELINE = baselines.NONE.name

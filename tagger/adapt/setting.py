@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from tagger.active.learner import Learner
-from tagger.adapt.parts import Part, labelled_part
+from tagger.adapt.parts import Part, f1_on, labelled_part
 from tagger.adapt.task import Task, has_names
 from tagger.corpus import Document
 from tagger.features.bundles import Features
@@ -20,7 +20,6 @@ from tagger.learn.presets import PRESETS, extract
 from tagger.learn.weights import Weights
 from tagger.model import Tagger
 from tagger.progress import Progress, silent
-from tagger.scoring import exact
 
 Value = TypeVar("Value")
 
@@ -108,9 +107,11 @@ class Setting:
         return perceptron.train(features, gold, self.tags, recipe, rng, self.progress)
 
     def dev_f1(self, weights: Weights) -> float:
-        features = self.dev.features
-        found = weights.tags.decode(weights.decode(features).tags, features.sentence_starts)
-        return exact.score(self.dev.spans, found).f1
+        return f1_on(self.dev, weights)
+
+    def dev_for(self, tagger: Tagger) -> Part:
+        """The development data as any model reads it, one with a lexicon of its own included."""
+        return labelled_part(self.task.dev, tagger.features_of(self.task.dev), tagger.weights.tags)
 
     def tagger(self, weights: Weights) -> Tagger:
         return Tagger(weights, self.preset.feature_set, self.lexicon, self.task.options)

@@ -2,14 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from tagger.corpus import Document, labels_of, sentences_of
 from tagger.features.lexicon import Resources
+from tagger.model import Start
 from tagger.options import ModelOptions
-
-if TYPE_CHECKING:
-    from tagger.active.start import Start
 
 
 @dataclass(frozen=True)
@@ -17,7 +14,7 @@ class Task:
     """Labels are already mapped, or all one. The spans of `target` are never read."""
 
     source: Sequence[Document] = ()
-    source_model: "Start | None" = None
+    source_model: Start | None = None
     target: Sequence[Document] = ()
     target_labelled: Sequence[Document] = ()
     dev: Sequence[Document] = ()
