@@ -4,7 +4,10 @@ from dataclasses import dataclass
 
 from tagger.errors import InputError
 
-PRESETS = ("default", "miller")
+PRESETS = ("default", "miller", "ciaramita-b", "ciaramita-bg")
+# The presets that have features for clusters, and for word lists and WordNet.
+CLUSTER_PRESETS = ("default", "miller")
+LIST_PRESETS = ("default", "ciaramita-bg")
 STRATEGY_NAMES = ("balanced", "margin", "random")
 DEFAULT_STRATEGY = "balanced"
 

@@ -11,6 +11,8 @@ EXPLANATIONS = {
     "random": "Random",
     "default": "Default: rich features, with clusters of the pool",
     "miller": "Miller: the features of Miller et al. 2004, with uploaded clusters only",
+    "ciaramita-b": "Ciaramita B: the spelling features of Ciaramita and Chapelle 2010, no clusters",
+    "ciaramita-bg": "Ciaramita BG: the same, with uploaded word lists and WordNet",
 }
 
 

@@ -93,7 +93,8 @@ def _uploads_in_use(project: Project) -> list[Resource] | None:
 def _settings(project: Project, tagger: Tagger, uploads: list[Resource] | None) -> dict[str, Any]:
     """As they are stored. Each resource is its kind and, for an upload, its name."""
     lexicon, kinds = tagger.lexicon, Resource.Kind
-    unused = () if lexicon.phrases else (kinds.WORD_LISTS, kinds.WORDNET)
+    unused = [] if lexicon.phrases else [kinds.WORD_LISTS, kinds.WORDNET]
+    unused += [] if lexicon.clusters else [kinds.TEXT, kinds.PATHS]
     origins = {name.split()[0] for name in lexicon.clusters}
     resources = [[origin, ""] for origin in ("pool", "ready") if origin in origins]
     resources += [[each.kind, each.name] for each in uploads or () if each.kind not in unused]

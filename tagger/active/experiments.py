@@ -38,10 +38,10 @@ def prepare(
     The setup's model replaces the preset in `options`. Without clusters there are none of any kind.
     With them, `miller` takes those of `resources`, or the pool's if there are none.
     """
-    if setup.model == "default":
-        options = replace(options, preset="default")
-    else:
+    if setup.model in ("miller", HMM):
         options = replace(options, preset="miller", columns=())
+    else:
+        options = replace(options, preset=setup.model)
     if not setup.clusters:
         resources, pool_clusters = replace(resources, clusters=()), ()
     elif setup.model == "miller" and not resources.clusters:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from tagger.errors import InputError
-from tagger.options import PRESETS, STRATEGY_NAMES
+from tagger.options import CLUSTER_PRESETS, PRESETS, STRATEGY_NAMES
 
 HMM = "hmm"
 MODELS = (*PRESETS, HMM)
@@ -13,7 +13,7 @@ MODELS = (*PRESETS, HMM)
 
 @dataclass(frozen=True)
 class Setup:
-    """One curve of an experiment. The HMM has no use for clusters, so its `clusters` is False."""
+    """One curve of an experiment. `clusters` is False for a model with no use for them."""
 
     model: str
     clusters: bool
@@ -23,7 +23,7 @@ class Setup:
         for kind, known in (("model", MODELS), ("strategy", STRATEGY_NAMES)):
             if (name := getattr(self, kind)) not in known:
                 raise InputError(f"unknown {kind} {name!r}; choose from {', '.join(known)}")
-        if self.model == HMM:
+        if self.model not in CLUSTER_PRESETS:
             object.__setattr__(self, "clusters", False)
 
     @property

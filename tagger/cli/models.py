@@ -9,6 +9,7 @@ from tagger.cli import arguments
 from tagger.cli.terminal import counting_words, progress_bar, tell, warn
 from tagger.corpus import labels_of
 from tagger.errors import InputError
+from tagger.options import CLUSTER_PRESETS, LIST_PRESETS
 
 
 @click.command()
@@ -30,8 +31,13 @@ def train(
         answers, labels = answers_in(documents), labels_of(documents)
         if not labels:
             raise InputError("there are no labelled entities to learn from", ", ".join(inputs))
-        if model.options.preset == "miller" and (model.gazetteers or model.wordnet):
-            warn("the miller preset has no features for word lists or WordNet")
+        preset = model.options.preset
+        if preset not in LIST_PRESETS and (model.gazetteers or model.wordnet):
+            warn(f"the {preset} preset has no features for word lists or WordNet")
+        if preset not in CLUSTER_PRESETS and model.clusters:
+            warn(f"the {preset} preset has no features for clusters")
+        if preset == "ciaramita-bg" and not (model.gazetteers or model.wordnet):
+            warn("without --gazetteer or --wordnet, ciaramita-bg is the same as ciaramita-b")
         progress("Reading resources", 0)
         lexicon = build_lexicon(documents, model.options, model.read_resources(), progress=progress)
         progress("Building features", 0)

@@ -8,11 +8,11 @@ from typing import Any
 import click
 
 from tagger.active.chart_file.page import Table, chart_page
-from tagger.active.setups import MODELS, Setup, combinations
+from tagger.active.setups import HMM, MODELS, Setup, combinations
 from tagger.cli import arguments, experimenting
 from tagger.cli.terminal import print_table, progress_bar, warn
 from tagger.files import replacing
-from tagger.options import DEFAULT_STRATEGY, STRATEGY_NAMES
+from tagger.options import DEFAULT_STRATEGY, LIST_PRESETS, STRATEGY_NAMES
 
 
 def _parse_budgets(context: click.Context, parameter: click.Parameter, text: str) -> list[int]:
@@ -144,10 +144,11 @@ def _setups(
         setups += combinations([name], clusters, strategies)
     if given.clusters and not any(setup.clusters for setup in setups):
         warn("none of these setups uses clusters")
-    if all(setup.model != "default" for setup in setups) and (
-        given.gazetteers or given.wordnet or given.options.columns
-    ):
-        warn("only the default preset has features for word lists, WordNet and token columns")
+    used = {setup.model for setup in setups}
+    if (given.gazetteers or given.wordnet) and used.isdisjoint(LIST_PRESETS):
+        warn(f"only {' and '.join(LIST_PRESETS)} have features for word lists and WordNet")
+    if given.options.columns and used <= {"miller", HMM}:
+        warn("none of these setups has features for token columns")
     return setups
 
 

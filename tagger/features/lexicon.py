@@ -11,7 +11,7 @@ from tagger.arrays import Array
 from tagger.corpus import Document, sentences_of
 from tagger.features.casing import casing_table, pool_casing, ready_casing
 from tagger.features.hashing import keys_of
-from tagger.features.phrases import list_table, supersense_table
+from tagger.features.phrases import list_table, plain_tables, supersense_table
 from tagger.features.tables import PhraseTable, WordTable, path_codes
 from tagger.features.tokens import Tokens
 from tagger.lexicon.brown import build_clusters
@@ -88,6 +88,11 @@ def build_lexicon(
     labelled_lists = [words for words in resources.word_lists if words.label]
     if options.preset == "miller":
         return Lexicon(clusters, labelled_lists=labelled_lists)
+    if options.preset == "ciaramita-b":
+        return Lexicon(labelled_lists=labelled_lists)
+    if options.preset == "ciaramita-bg":
+        tables = plain_tables(resources.word_lists, resources.supersenses)
+        return Lexicon(phrases=tables, labelled_lists=labelled_lists)
 
     if pool_clusters is None:
         pool_clusters = cluster_pool(documents, options, progress)

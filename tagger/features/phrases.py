@@ -1,11 +1,11 @@
 """Word lists and supersenses as features, after model BG of Ciaramita and Chapelle (2010)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 
 import numpy as np
 
-from tagger.arrays import Indices, starts_of, take_runs
+from tagger.arrays import Indices, Keys, starts_of, take_runs
 from tagger.corpus import TokenSpan
 from tagger.features.bundles import Slot
 from tagger.features.hashing import key_of_name, keys_of, number_keys, pair
@@ -36,6 +36,23 @@ def supersense_table(supersenses: Supersenses) -> PhraseTable:
     )
 
 
+def plain_tables(
+    word_lists: Sequence[WordList], supersenses: Supersenses | None
+) -> dict[str, PhraseTable]:
+    """The paper's own classes, which do not say how an entry was written."""
+    tables = {}
+    if word_lists:
+        tables["lists"] = _table((e, [words.name]) for words in word_lists for e in words.entries)
+    if supersenses:
+        tables["supersenses"] = supersense_table(
+            {
+                lemma: tuple(dict.fromkeys(sense.removesuffix("P") for sense in senses))
+                for lemma, senses in supersenses.items()
+            }
+        )
+    return tables
+
+
 def _table(entries: Iterable[tuple[tuple[str, ...], list[str]]]) -> PhraseTable:
     rows = [(form, name) for entry, names in entries for form in _forms(entry) for name in names]
     words = list(dict.fromkeys(chain.from_iterable(form for form, _ in rows)))
@@ -54,15 +71,25 @@ def _forms(entry: tuple[str, ...]) -> list[tuple[str, ...]]:
 
 def phrase_slots(name: str, table: PhraseTable, tokens: Tokens, case: Indices) -> list[Slot]:
     """For every phrase over a token: its class, the token's place in it, and its length."""
+    token, place, length, classes = covered(table, tokens)
+    role = 1 + (place == 0) + 2 * (place == length - 1) + 4 * case[token].astype(np.int64)
+    sized = role + 32 * np.minimum(length, _LONGEST_TOLD_APART)
+    return match_slots(name, tokens, token, pair(classes, sized.astype(np.uint64)), _VALUE_AT)
+
+
+def covered(table: PhraseTable, tokens: Tokens) -> tuple[Indices, Indices, Indices, Keys]:
+    """For every token of every match: the token, its place in it, its length and its class."""
     matches = table.match(tokens.folded_keys[tokens.word_of], tokens.remaining)
     runs = starts_of(matches.length)
     match = np.repeat(np.arange(len(matches.first)), matches.length)
-    place, length = np.arange(runs[-1]) - runs[match], matches.length[match]
-    token = matches.first[match] + place
-    role = 1 + (place == 0) + 2 * (place == length - 1) + 4 * case[token].astype(np.int64)
-    sized = role + 32 * np.minimum(length, _LONGEST_TOLD_APART)
-    keys = pair(matches.classes[match], sized.astype(np.uint64))
+    place = np.arange(runs[-1]) - runs[match]
+    return matches.first[match] + place, place, matches.length[match], matches.classes[match]
 
+
+def match_slots(
+    name: str, tokens: Tokens, token: Indices, keys: Keys, value_at: Mapping[int, float]
+) -> list[Slot]:
+    """A slot for each offset, where `token[i]` has the feature `keys[i]`."""
     # Tokens with the same matches share a bundle.
     signature = np.zeros(len(tokens) + 1, np.uint64)
     np.add.at(signature, token, keys)
@@ -82,7 +109,7 @@ def phrase_slots(name: str, table: PhraseTable, tokens: Tokens, case: Indices) -
             ("",),
             np.zeros(len(keys), np.uint16),
         )
-        for offset, value in _VALUE_AT.items()
+        for offset, value in value_at.items()
     ]
 
 

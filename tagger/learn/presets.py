@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tagger.features.bundles import Features
+from tagger.features.ciaramita import model_b_features, model_bg_features
 from tagger.features.lexicon import Lexicon
 from tagger.features.miller import REDUCED_SLOT, miller_features
 from tagger.features.rich import rich_features
 from tagger.features.tokens import Tokens
 from tagger.learn.perceptron import Recipe
-from tagger.learn.tags import Bilou, StartContinue, TagSet
+from tagger.learn.tags import Bilou, Bio, StartContinue, TagSet
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Preset:
 
 
 FEATURE_SETS: dict[str, Callable[[Tokens, Lexicon], Features]] = {
+    "ciaramita-b-1": model_b_features,
+    "ciaramita-bg-1": model_bg_features,
     "miller-1": miller_features,
     "rich-1": rich_features,
 }
@@ -42,6 +45,8 @@ PRESETS = {
         ),
     ),
     "miller": Preset("miller-1", StartContinue, Recipe(epochs=5, reduced_slots=(REDUCED_SLOT,))),
+    "ciaramita-b": Preset("ciaramita-b-1", Bio, Recipe(epochs=10)),
+    "ciaramita-bg": Preset("ciaramita-bg-1", Bio, Recipe(epochs=10)),
 }
 
 

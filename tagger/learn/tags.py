@@ -118,4 +118,23 @@ class Bilou(TagSet):
         return np.where(closes, opens, ~opens & (label[:, None] == label))
 
 
-SCHEMES: dict[str, type[TagSet]] = {kind.scheme: kind for kind in (StartContinue, Bilou)}
+class Bio(TagSet):
+    """Outside, and for every label: Begin and Inside."""
+
+    scheme = "bio"
+    opening_roles = ("O", "B")
+
+    def _list_tags(self) -> list[tuple[str, int]]:
+        labels = range(len(self.labels))
+        return [("O", OUTSIDE)] + [(role, label) for role in "BI" for label in labels]
+
+    def _encode_run(self, label: int, length: int) -> list[int]:
+        roles = "O" * length if label == OUTSIDE else "B" + "I" * (length - 1)
+        return [self._number[role, label] for role in roles]
+
+    def legal_moves(self) -> Array:
+        label = np.append(self.label, OUTSIDE)
+        return np.append(self._opens, True) | (label[:, None] == label)
+
+
+SCHEMES: dict[str, type[TagSet]] = {kind.scheme: kind for kind in (StartContinue, Bilou, Bio)}

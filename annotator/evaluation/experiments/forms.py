@@ -26,8 +26,10 @@ MEANINGS = {
     "margin": "the smallest margin, as in Miller et al. (2004)",
     "random": "no active learning",
     "default": "the perceptron that projects use",
-    "miller": "the perceptron with the paper's features only",
-    "hmm": "the paper's baseline, which never uses clusters",
+    "miller": "the perceptron with the features of Miller et al. only",
+    "ciaramita-b": "model B of Ciaramita and Chapelle (2010), which never uses clusters",
+    "ciaramita-bg": "their model BG, which adds a project's word lists and WordNet",
+    "hmm": "the baseline of Miller et al., which never uses clusters",
 }
 
 

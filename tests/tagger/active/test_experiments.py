@@ -4,7 +4,7 @@ from tagger.active.experiments import Setup, combinations, prepare, run_setups, 
 from tagger.errors import InputError
 from tagger.features.lexicon import Resources
 from tagger.lexicon.clusters import Clusters
-from tagger.options import STRATEGY_NAMES, ModelOptions
+from tagger.options import PRESETS, STRATEGY_NAMES, ModelOptions
 from tests.tagger.stories import NO_READY_DATA, document, stories
 
 
@@ -18,7 +18,7 @@ def test_the_hmm_has_one_curve_whatever_is_asked_of_clusters():
 
 
 def test_an_unknown_model_is_refused():
-    with pytest.raises(InputError, match="unknown model 'crf'; choose from default, miller, hmm"):
+    with pytest.raises(InputError, match=r"unknown model 'crf'; choose from default, .*, hmm"):
         Setup("crf", False, "random")
 
 
@@ -52,6 +52,13 @@ def test_which_clusters_a_setup_gets_when_none_are_given(model, clusters, tables
     pool = stories(10)
     simulation = prepare(Setup(model, clusters, "random"), pool, pool, ModelOptions(), Resources())
     assert set(simulation._learner.lexicon.clusters) == tables
+
+
+@pytest.mark.parametrize("model", PRESETS)
+def test_a_setup_trains_the_preset_that_it_names(model):
+    pool = stories(2)
+    simulation = prepare(Setup(model, False, "random"), pool, pool, NO_READY_DATA, Resources())
+    assert simulation._learner.options.preset == model
 
 
 def hmm_runs(strategy, pool, budgets, corrections=True):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from tagger.arrays import starts_of
 from tagger.corpus import TokenSpan
-from tagger.learn.tags import Bilou, StartContinue
+from tagger.learn.tags import Bilou, Bio, StartContinue
 
 runs = st.lists(st.tuples(st.integers(1, 4), st.sampled_from([None, "A", "B"])), min_size=1)
 
@@ -20,7 +20,7 @@ def spans_of(sentence):
     return [span for span in spans if span.label], starts[-1]
 
 
-@pytest.mark.parametrize("scheme", [Bilou, StartContinue])
+@pytest.mark.parametrize("scheme", [Bilou, Bio, StartContinue])
 @given(st.lists(runs, min_size=1, max_size=4))
 def test_spans_come_back_from_their_tags(scheme, sentences):
     tags = scheme("AB")
@@ -29,7 +29,7 @@ def test_spans_come_back_from_their_tags(scheme, sentences):
     assert tags.decode(encoded, starts_of(lengths)) == list(spans)
 
 
-@pytest.mark.parametrize("scheme", [Bilou, StartContinue])
+@pytest.mark.parametrize("scheme", [Bilou, Bio, StartContinue])
 def test_a_path_is_legal_exactly_when_some_spans_encode_to_it(scheme):
     tags = scheme("AB")
     legal, edge = tags.legal_moves(), len(tags)
