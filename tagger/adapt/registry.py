@@ -1,6 +1,6 @@
 """Every adaptation method, in the order in which they run and are shown."""
 
-from tagger.adapt import baselines, recall
+from tagger.adapt import baselines, priors, recall, scl, self_training, svd
 from tagger.adapt.method import Method
 
 METHODS: dict[str, Method] = {
@@ -8,6 +8,12 @@ METHODS: dict[str, Method] = {
     for method in (
         baselines.NONE,
         baselines.TARGET_ONLY,
+        priors.PRIORS,
+        self_training.SELF_TRAINING,
+        svd.SVD,
+        scl.SCL1,
+        scl.SCL2,
+        scl.SCL3,
         recall.RECALL,
         recall.RECALL_SELF_TRAINING,
         recall.OUTSIDE_BIAS,

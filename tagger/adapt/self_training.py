@@ -1,0 +1,27 @@
+"""Self-training: Ciaramita and Chapelle (2010), section 6.3."""
+
+from tagger.adapt.method import Fitted, Method
+from tagger.adapt.parts import join, self_labelled
+from tagger.adapt.setting import Setting
+from tagger.adapt.task import Task, lacks_source, lacks_target
+from tagger.progress import Progress
+
+
+def lacks_either_text(task: Task) -> str | None:
+    return lacks_source(task) or lacks_target(task)
+
+
+def _fit(setting: Setting, seed: int, progress: Progress) -> Fitted:
+    teacher = setting.plain(seed)
+    progress("Tagging the target text", 0)
+    both = join(setting.source, self_labelled(teacher, setting.target))
+    return Fitted(setting.tagger(setting.fit(both.features, both.gold, seed)), {})
+
+
+SELF_TRAINING = Method(
+    "self-training",
+    "The source, and the target text as the source's model tags it",
+    False,
+    lacks_either_text,
+    _fit,
+)
