@@ -1,6 +1,17 @@
 """Every adaptation method, in the order in which they run and are shown."""
 
-from tagger.adapt import baselines, priors, recall, scl, self_training, svd
+from tagger.adapt import (
+    baselines,
+    co_training,
+    forest,
+    map_adaptation,
+    memm,
+    priors,
+    recall,
+    scl,
+    self_training,
+    svd,
+)
 from tagger.adapt.method import Method
 
 METHODS: dict[str, Method] = {
@@ -17,6 +28,10 @@ METHODS: dict[str, Method] = {
         recall.RECALL,
         recall.RECALL_SELF_TRAINING,
         recall.OUTSIDE_BIAS,
+        memm.MEMM,
+        map_adaptation.MAP,
+        co_training.CO_TRAINING,
+        forest.FOREST,
     )
 }
 BASELINE = baselines.NONE.name

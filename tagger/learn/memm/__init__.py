@@ -1,0 +1,1 @@
+"""Maximum-entropy Markov models, and committees of them (Sung, Gupta and Chang)."""
