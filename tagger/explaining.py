@@ -119,6 +119,7 @@ _SLOTS = {
     "supersenses +0": "Its class in WordNet",
     "supersenses": "The WordNet class of a word beside it",
     "column": "The token columns",
+    "start": "What the starting model makes of it",
 }
 _TEMPLATES = {
     "bias": "How common each label is",

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from tagger.archive import DamagedArchiveError, Source, expect, read_archive, write_archive
+from tagger.archive import DamagedArchiveError, Source, read_archive, write_archive
 from tagger.arrays import Array
 from tagger.corpus import Document, TokenSpan
 from tagger.errors import InputError
@@ -15,9 +15,10 @@ from tagger.features.bundles import Features
 from tagger.features.lexicon import Lexicon
 from tagger.features.tokens import Tokens
 from tagger.files import writing
-from tagger.learn.committees import COMMITTEES
+from tagger.learn.opinions import SLOTS, Opinions
 from tagger.learn.presets import FEATURE_SETS, extract
-from tagger.learn.tags import SCHEMES
+from tagger.learn.stored import under, weights_from_stored, weights_to_stored
+from tagger.learn.tags import TagSet
 from tagger.learn.weights import Weights
 from tagger.options import ModelOptions
 from tagger.text.segment import segment
@@ -27,6 +28,8 @@ FORMAT = "forenoon-model"
 FORMAT_VERSION = 2
 # Documents are tagged in groups of about this many words, which bounds the memory needed.
 GROUP_WORDS = 100_000
+# A model holds its start, which holds its own, and tagging runs them all.
+MOST_GENERATIONS = 16
 
 
 class Entity(NamedTuple):
@@ -40,18 +43,65 @@ class Entity(NamedTuple):
 
 @dataclass(frozen=True)
 class Start:
-    """A model to go on from. `mapping` takes its labels to ours; None or no entry ignores one."""
+    """A model to go on from.
+
+    `mapping` takes its labels to ours. None ignores a label, and one with no entry keeps its name.
+    """
 
     tagger: "Tagger"
-    mapping: Mapping[str, str | None]
+    mapping: Mapping[str, str | None] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.tagger.generation >= MOST_GENERATIONS:
+            raise InputError(
+                f"the model is the last of {MOST_GENERATIONS} that each went on from another; "
+                "start from one that was trained afresh"
+            )
+
+    @property
+    def full_mapping(self) -> dict[str, str | None]:
+        return {label: self.mapping.get(label, label) or None for label in self.tagger.labels}
+
+    @property
+    def labels(self) -> list[str]:
+        """Those of ours that it can give."""
+        return sorted({label for label in self.full_mapping.values() if label})
+
+    def opinions(self, scheme: type[TagSet]) -> Opinions:
+        return Opinions(self.tagger.weights, self.full_mapping, scheme)
+
+    def added_to(
+        self, features: Features, documents: Iterable[Document], scheme: type[TagSet]
+    ) -> Features:
+        """The documents' features with its opinions. Its own are held for one group at a time."""
+        opinions = self.opinions(scheme)
+        bundles = [np.zeros((0, len(SLOTS)), np.uint32)]
+        for group in grouped(documents):
+            if any(document.sentences for document in group):
+                bundles.append(opinions.read(self.tagger.features_of(group)))
+        return opinions.added_to(features, np.concatenate(bundles))
 
 
 class Tagger:
+    """With a `start`, that model tags the text first, and its opinions are among the features."""
+
     def __init__(
-        self, weights: Weights, feature_set: str, lexicon: Lexicon, options: ModelOptions
+        self,
+        weights: Weights,
+        feature_set: str,
+        lexicon: Lexicon,
+        options: ModelOptions,
+        start: Start | None = None,
     ) -> None:
         self.weights, self.feature_set = weights, feature_set
-        self.lexicon, self.options = lexicon, options
+        self.lexicon, self.options, self.start = lexicon, options, start
+        self.generation: int = start.tagger.generation + 1 if start else 1
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The token columns that a text must have."""
+        inherited = self.start.tagger.columns if self.start else ()
+        return tuple(dict.fromkeys(self.options.columns + inherited))
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -93,33 +143,42 @@ class Tagger:
         return self.weights.tags.decode(decoding.tags, features.sentence_starts)
 
     def features_of(self, documents: Iterable[Document]) -> Features:
-        return extract(self.feature_set, Tokens(documents, self.options.columns), self.lexicon)
+        documents = list(documents)
+        features = extract(self.feature_set, Tokens(documents, self.options.columns), self.lexicon)
+        if self.start:
+            return self.start.added_to(features, documents, type(self.weights.tags))
+        return features
 
     def save(self, target: str | os.PathLike[str] | IO[bytes]) -> None:
-        tables, arrays = self.lexicon.to_stored()
-        header = {
-            "format": FORMAT,
-            "version": FORMAT_VERSION if self.weights.committee else 1,
-            "labels": self.labels,
-            "scheme": self.weights.tags.scheme,
-            "consistency": self.weights.consistency,
-            "typical_margin": self.weights.typical_margin,
-            "features": self.feature_set,
-            "options": asdict(self.options),
-            "lexicon": tables,
-        }
-        weights = self.weights
-        arrays |= {"keys": weights.keys, "rows": weights.rows, "transitions": weights.transitions}
-        if committee := weights.committee:
-            kind = next(name for name, kind in COMMITTEES.items() if isinstance(committee, kind))
-            own, parts = committee.to_stored()
-            header["committee"] = {"kind": kind, "header": own}
-            arrays |= {f"committee/{name}": array for name, array in parts.items()}
+        header, arrays = self._to_stored()
+        plain = not (self.start or self.weights.committee)
+        header = {"format": FORMAT, "version": 1 if plain else FORMAT_VERSION, **header}
         if isinstance(target, str | os.PathLike):
             with writing(target) as file:
                 write_archive(file, header, arrays)
         else:
             write_archive(target, header, arrays)
+
+    def _to_stored(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        tables, arrays = self.lexicon.to_stored()
+        header, weights = weights_to_stored(self.weights)
+        header |= {"features": self.feature_set, "options": asdict(self.options), "lexicon": tables}
+        arrays |= weights
+        if self.start:
+            own, theirs = self.start.tagger._to_stored()
+            # The ready-made tables are most of a small model, and the same in every generation.
+            shared = [name for name in theirs if _same(theirs[name], arrays.get(name))]
+            header["start"] = {"model": own, "mapping": self.start.full_mapping, "shared": shared}
+            arrays |= {f"start/{name}": a for name, a in theirs.items() if name not in shared}
+        return header, arrays
+
+
+def _same(array: Array, other: Array | None) -> bool:
+    return other is not None and array.dtype == other.dtype and np.array_equal(array, other)
+
+
+class _TooNewError(Exception):
+    pass
 
 
 def load(source: Source) -> Tagger:
@@ -131,39 +190,31 @@ def load(source: Source) -> Tagger:
         header, arrays = read_archive(source)
         if header.get("format") != FORMAT:
             raise DamagedArchiveError("its header names another format")
-        if header["version"] <= FORMAT_VERSION and header["features"] in FEATURE_SETS:
-            return _assemble(header, arrays)
-    except (KeyError, TypeError, ValueError) as error:
+        if header["version"] > FORMAT_VERSION:
+            raise _TooNewError(repr(header.get("features")))
+        return _assemble(header, arrays)
+    except _TooNewError as error:
+        needs = f"format {header['version']}, features {error}"
+        message = f"the model comes from a newer Forenoon ({needs}); upgrade to open it"
+        raise InputError(message, name) from None
+    except (KeyError, TypeError, ValueError, RecursionError, InputError) as error:
         raise InputError(f"not a Forenoon model, or a damaged one ({error})", name) from error
-    needs = f"format {header['version']}, features {header.get('features')!r}"
-    raise InputError(f"the model comes from a newer Forenoon ({needs}); upgrade to open it", name)
 
 
 def _assemble(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Tagger:
-    tags = SCHEMES[header["scheme"]](header["labels"])
-    keys = expect(arrays, "keys", np.uint64, None)
-    rows = expect(arrays, "rows", np.float32, len(keys), len(tags))
-    transitions = expect(arrays, "transitions", np.float32, len(tags) + 1, len(tags) + 1)
-    consistency, typical_margin = float(header["consistency"]), float(header["typical_margin"])
-    if not typical_margin > 0:
-        raise DamagedArchiveError("its typical margin is not positive")
-    if not all(isinstance(label, str) for label in tags.labels):
-        raise DamagedArchiveError("some labels are not text")
-    if not all(np.isfinite(part).all() for part in (rows, transitions, consistency)):
-        raise DamagedArchiveError("some weights are not numbers")
+    if header["features"] not in FEATURE_SETS:
+        raise _TooNewError(repr(header["features"]))
+    weights = weights_from_stored(header, arrays)
     options = ModelOptions(**{**header["options"], "columns": tuple(header["options"]["columns"])})
     lexicon = Lexicon.from_stored(header["lexicon"], arrays)
-    committee = None
-    if stored := header.get("committee"):
-        parts = {
-            name.removeprefix("committee/"): a
-            for name, a in arrays.items()
-            if name.startswith("committee/")
-        }
-        committee = COMMITTEES[stored["kind"]].from_stored(tags, stored["header"], parts)
-    weights = Weights(tags, keys, rows, transitions, consistency, committee)
-    weights.typical_margin = typical_margin
-    return Tagger(weights, header["features"], lexicon, options)
+    start = None
+    if "start" in header:
+        stored = header["start"]
+        theirs = {name: arrays[name] for name in stored["shared"]} | under("start/", arrays)
+        start = Start(_assemble(stored["model"], theirs), dict(stored["mapping"]))
+        if not all(isinstance(label, str | None) for label in start.mapping.values()):
+            raise DamagedArchiveError("some labels of its mapping are not text")
+    return Tagger(weights, header["features"], lexicon, options, start)
 
 
 def grouped(documents: Iterable[Document]) -> Iterator[list[Document]]:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tagger.active.confidence import doubts
+from tagger.active.going_on import first_weights
 from tagger.active.pool import Pool
 from tagger.active.strategies import STRATEGIES, Question
 from tagger.arrays import Array, Indices, take_runs
@@ -22,7 +23,7 @@ from tagger.features.tokens import Tokens
 from tagger.learn import perceptron
 from tagger.learn.presets import PRESETS, extract
 from tagger.learn.tags import TagSet
-from tagger.learn.weights import Decoding
+from tagger.learn.weights import Decoding, Weights
 from tagger.lexicon.gazetteers import WordList
 from tagger.model import Start, Tagger
 from tagger.options import ModelOptions
@@ -49,6 +50,8 @@ class Learner:
         self.preset = PRESETS[options.preset]
         self.tokens = Tokens(documents, options.columns)
         self.features = extract(self.preset.feature_set, self.tokens, lexicon)
+        if start:
+            self.features = start.added_to(self.features, documents, self.preset.tag_set)
         self.pool = Pool(self.tokens, lexicon)
         self._latest: tuple[Tagger, frozenset[str], Decoding] | None = None
 
@@ -66,19 +69,29 @@ class Learner:
         unknown: Mapping[int, Collection[str]] | None = None,
         progress: Progress = silent,
     ) -> Tagger:
-        """`unknown` names, for a sentence, the labels that its answer says nothing about."""
-        if not answers:
-            raise InputError("there are no labelled sentences to train on")
+        """`unknown` names, for a sentence, the labels that its answer says nothing about.
+
+        With a start there may be no answers, and the result then tags as the start does.
+        """
         tags = self.preset.tag_set(labels)
+        recipe = self.preset.recipe
+        recipe = recipe.with_epochs(self.options.epochs or recipe.epochs)
+        initial = first_weights(self.start, tags, recipe) if self.start else None
+        if not answers:
+            if initial is None:
+                raise InputError("there are no labelled sentences to train on")
+            return self._tagger(initial)
         sentences = np.array(sorted(answers))
         gold = perceptron.Gold(
             self._encode(tags, sentences, answers), _open_tags(tags, sentences, unknown or {})
         )
-        recipe = self.preset.recipe
-        recipe = recipe.with_epochs(self.options.epochs or recipe.epochs)
-        rng = np.random.default_rng(self.options.seed)
-        weights = perceptron.train(self.features.take(sentences), gold, tags, recipe, rng, progress)
-        return Tagger(weights, self.preset.feature_set, self.lexicon, self.options)
+        features, rng = self.features.take(sentences), np.random.default_rng(self.options.seed)
+        return self._tagger(
+            perceptron.train(features, gold, tags, recipe, rng, progress, initial=initial)
+        )
+
+    def _tagger(self, weights: Weights) -> Tagger:
+        return Tagger(weights, self.preset.feature_set, self.lexicon, self.options, self.start)
 
     def _encode(
         self, tags: TagSet, sentences: Indices, answers: Mapping[int, Sequence[TokenSpan]]

@@ -86,6 +86,25 @@ def trace_back(ahead: Floats, length: int, moves: Moves, path: Indices) -> None:
 
 
 @kernel
+def measure_gaps(
+    starts: Indices, scores: Floats, moves: Moves, reverse: Moves, gaps: Floats
+) -> None:
+    """For many sentences: how far the best path through each word and tag is behind the best."""
+    shape = (np.diff(starts).max(), scores.shape[1])
+    ahead, behind = np.empty(shape, np.float32), np.empty(shape, np.float32)
+    for sentence in range(len(starts) - 1):
+        first, end = starts[sentence], starts[sentence + 1]
+        run_forward(scores[first:end], end - first, moves, ahead)
+        run_backward(scores[first:end], end - first, reverse, behind)
+        for i in range(end - first):
+            best = np.float32(-np.inf)
+            for tag in range(gaps.shape[1]):
+                best = max(best, ahead[i, tag] + behind[i, tag])
+            for tag in range(gaps.shape[1]):
+                gaps[first + i, tag] = best - (ahead[i, tag] + behind[i, tag])
+
+
+@kernel
 def measure_margins(
     ahead: Floats, behind: Floats, sides: Indices, path: Indices, margins: Floats
 ) -> None:

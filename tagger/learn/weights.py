@@ -14,6 +14,7 @@ from tagger.features.hashing import build_index, find
 from tagger.learn.consistency import votes
 from tagger.learn.lattice import (
     Moves,
+    measure_gaps,
     measure_margins,
     moves_of,
     run_backward,
@@ -112,6 +113,13 @@ class Weights:
     ) -> Decoding:
         """With `focus`, a margin is that between having one of those labels and not."""
         return self._decode(features, margins, focus)[0]
+
+    def gaps(self, features: Features) -> tuple[Indices, Floats]:
+        """The best path, and [N, T] how far the best path through each tag falls short of it."""
+        decoding, scores = self._decode(features, False, ())
+        gaps = np.empty((len(scores), len(self.tags)), np.float32)
+        measure_gaps(features.sentence_starts, scores, self._moves, self._reverse, gaps)
+        return decoding.tags, gaps
 
     def weigh(self, features: Features, token: int) -> Weighing:
         """Why a token gets its tag, and not the best tag of another label."""
