@@ -23,5 +23,14 @@ def _cell(value: object) -> object:
     if value is None or isinstance(value, int | float):
         return value
     text = str(value)
-    risky = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(FORMULA_SIGNS)
-    return f"'{text}" if risky else text
+    return f"'{text}" if _is_risky(text) else text
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _is_risky(cell[1:]) else cell
+
+
+def _is_risky(text: str) -> bool:
+    """Apostrophes are looked past, so that one which was added can be told from the text's own."""
+    text = text.lstrip("'")
+    return text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(FORMULA_SIGNS)

@@ -149,7 +149,7 @@ def _next(number: str) -> str:
 
 def _are_tokens(words: list[str], head: list[str]) -> bool:
     """A token a line, as against a list of names or lines of Chinese."""
-    single = sum(len(words_of(word)) == 1 for word in words[:200])
+    single = sum(len(words_of(word[:200])) == 1 for word in words[:200])
     stops = any(len(word) == 1 and ends_with_stop(word) for word in words)
     breaks = "".join("x" if line.strip() else " " for line in head).split()
     in_sentences = len(breaks) > 1 and len(words) >= 3 * len(breaks)

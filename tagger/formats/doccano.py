@@ -6,7 +6,7 @@ from typing import Any
 
 from tagger.corpus import Document
 from tagger.formats.base import Format, Input
-from tagger.formats.choices import Question
+from tagger.formats.doubts import empty_question
 from tagger.formats.json_fields import (
     beside_own,
     has_spans,
@@ -30,12 +30,7 @@ _AS_WRITTEN = "forenoon_labelled"
 _RESERVED = frozenset(
     [*DOCCANO_SPAN_KEYS, _AS_WRITTEN, "text", "data", "relations", "spans", "answer", "forenoon"]
 )
-_EMPTY = Question(
-    "empty",
-    "doccano does not say whether a text without spans was ever opened.",
-    (("unlabelled", "Nobody has labelled them"), ("no-entities", "They have no entities")),
-    "unlabelled",
-)
+_EMPTY = empty_question("The file does not say whether a text without spans was ever opened.")
 
 
 def read(source: Input) -> Iterator[Document]:

@@ -1,4 +1,4 @@
-"""The questions that CoNLL, brat, WebAnno and MUC files leave open."""
+"""The questions that files of several formats leave open."""
 
 from collections.abc import Mapping
 
@@ -10,13 +10,17 @@ from tagger.text.notices import shown
 _MEANINGS = (("unlabelled", "Nobody has labelled it"), ("no-entities", "It has no entities"))
 
 
+def empty_question(asks: str) -> Question:
+    return Question("empty", asks, _MEANINGS, "unlabelled")
+
+
 def means_no_entities(source: Input, evidence: str) -> bool:
     """For a text without spans, from a tool that writes the same if nobody has opened it."""
     asks = f"{evidence}: is that text unlabelled, or has it no entities?"
     if source.choices.empty:
         source.offer(Question("empty", asks, _MEANINGS, source.choices.empty))
     else:
-        source.ask(Question("empty", asks, _MEANINGS, "unlabelled"))
+        source.ask(empty_question(asks))
     return source.choices.empty == "no-entities"
 
 

@@ -9,7 +9,10 @@ from tagger.formats.origin import origin_of
 from tagger.formats.passages import annotator_of
 from tagger.text.notices import Tally
 
-HEADINGS = ("entity", "label", "document", "start", "end", "sentence", "file", "split", "annotator")
+HEADINGS = (
+    *("entity", "label", "document", "start", "end", "sentence", "sentence_start"),
+    *("file", "split", "annotator"),
+)
 
 
 def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
@@ -27,9 +30,9 @@ def _rows(documents: Iterable[Document], troubles: Tally) -> Iterator[tuple[obje
         for sentence in document.sentences:
             if sentence.spans is None:
                 troubles.note("a sentence is not labelled, so it has no rows")
-            context = text[sentence.start : sentence.end]
+            context = text[sentence.start : sentence.end], shift + sentence.start
             for start, end, label in map(sentence.in_code_points, sentence.spans or ()):
-                yield text[start:end], label, number, shift + start, shift + end, context, *source
+                yield text[start:end], label, number, shift + start, shift + end, *context, *source
 
 
 FORMAT = Format(

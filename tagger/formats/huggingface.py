@@ -42,7 +42,7 @@ def read(source: Input) -> Iterator[Document]:
         with source.row(row.line, row.raw):
             if not is_dataset_info(row.value):
                 given = object_of(row.value).get(key or "")
-                tags = None if given is None else [*map(tag, list_of(row.value, key or ""))]
+                tags = None if given in (None, []) else [*map(tag, list_of(row.value, key or ""))]
                 document = _document(row, key, tags, source)
         if document and document.sentences:
             yield document

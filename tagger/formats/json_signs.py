@@ -5,7 +5,7 @@ from typing import Any
 
 from tagger.formats.base import Input
 from tagger.formats.json_fields import has_spans, is_span
-from tagger.formats.json_rows import is_json, sample
+from tagger.formats.json_rows import good_rows, is_json, sample
 from tagger.formats.tags import has_prefix
 
 DOCCANO_SPAN_KEYS = ("label", "labels", "entities", "annotations")
@@ -20,9 +20,24 @@ def written_by(name: str) -> Callable[[Input], bool]:
     """A format's `recognises`. The first row that shows a tool decides."""
 
     def recognises(source: Input) -> bool:
-        return is_json(source) and next(filter(None, map(tool_of, sample(source))), None) == name
+        if not is_json(source):
+            return False
+        tool = next(filter(None, map(tool_of, sample(source))), None)
+        return tool == name if tool else name == "doccano" and _starts_unmarked(source)
 
     return recognises
+
+
+def _starts_unmarked(source: Input) -> bool:
+    """Whether rows have an empty list of spans up to one of doccano's, or to the end."""
+    for row in good_rows(source):
+        if not _is_unmarked(row.value):
+            return tool_of(row.value) == "doccano"
+    return bool(sample(source))
+
+
+def _is_unmarked(row: Any) -> bool:
+    return isinstance(row, dict) and any(row.get(key) == [] for key in DOCCANO_SPAN_KEYS)
 
 
 def tool_of(row: Any) -> str | None:
@@ -46,9 +61,8 @@ def tool_of(row: Any) -> str | None:
         return "huggingface"
     if any(has_spans(row.get(key)) for key in DOCCANO_SPAN_KEYS):
         return "doccano"
-    is_unmarked = any(row.get(key) == [] for key in DOCCANO_SPAN_KEYS)
     signs = {"Comments", "annotation_approver", "forenoon_labelled"}
-    return "doccano" if is_unmarked and row.keys() & signs else None
+    return "doccano" if _is_unmarked(row) and row.keys() & signs else None
 
 
 def is_dataset_info(row: Any) -> bool:

@@ -10,6 +10,7 @@ from tagger.corpus import Document, Span
 from tagger.errors import InputError
 from tagger.formats.base import Format, Input
 from tagger.formats.choices import Question
+from tagger.formats.doubts import empty_question
 from tagger.formats.json_fields import (
     beside_own,
     list_of,
@@ -28,11 +29,8 @@ from tagger.text.notices import Tally, shown
 
 _ALL_LAYERS = "all"
 _ANNOTATORS = "forenoon_annotators"
-_NO_SPANS = Question(
-    "empty",
-    "No annotation in this file has a span, so its project may not have asked for entities.",
-    (("unlabelled", "Nobody has labelled them"), ("no-entities", "They have no entities")),
-    "unlabelled",
+_NO_SPANS = empty_question(
+    "No annotation in this file has a span, so its project may not have asked for entities."
 )
 
 

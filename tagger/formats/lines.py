@@ -5,24 +5,10 @@ from collections.abc import Iterable, Iterator
 from tagger.corpus import Document
 from tagger.formats.base import EXCERPT, Format, Input
 from tagger.formats.text import note_lost_labels
-from tagger.text.layout import ends_with_stop, widest_gap
 from tagger.text.notices import Tally
-from tagger.text.segment import segment, sentences_at
+from tagger.text.segment import sentences_at
 from tagger.text.sentences import MAX_SENTENCE_TOKENS, bounded_starts
 from tagger.text.tokens import tokenise
-
-_FEWEST_LINES, _SAMPLE_LINES = 20, 200
-
-
-def are_sentences(source: Input) -> bool:
-    """Wrapped prose seldom stops at a line's end, and a paragraph a line has several sentences."""
-    sample = [line for line in source.head[:_SAMPLE_LINES] if line.strip()]
-    if len(sample) < _FEWEST_LINES or widest_gap(source.head):
-        return False
-    if sum(map(ends_with_stop, sample)) < 0.9 * len(sample):
-        return False
-    single = sum(len(segment(line[:2000], source.language).sentences) == 1 for line in sample)
-    return single >= 0.95 * len(sample)
 
 
 def read(source: Input) -> Iterator[Document]:

@@ -17,6 +17,9 @@ from tagger.text.sentences import sentence_starts
 from tagger.text.tokens import Offsets, token_offsets
 
 _ENTITY = re.compile(r"(?<!`)<(?:b_)?(?:ena|ti|nu)mex(?:\s+\w+\s*=|>|\s*$)", re.IGNORECASE)
+_ENTITY_END = re.compile(r"</>|<(?:/|e_)(?:ena|ti|nu)mex", re.IGNORECASE)
+_SPARSEST = 500  # characters for each entity; news has about 100
+_SUFFIXES = (".sgml", ".sgm", ".muc", ".name")
 _DOCUMENT = re.compile(r"<doc(?:\s[^<>]*)?>", re.IGNORECASE)
 _LONGEST_UNMARKED = 100_000  # characters of a document that no DOC tag bounds
 
@@ -25,7 +28,15 @@ def recognises(source: Input) -> bool:
     first = next(filter(None, map(str.strip, source.head)), "")
     if first.startswith("<") and any(map(_DOCUMENT.search, source.head[:200])):
         return "\t" not in first
-    return any(map(_ENTITY.search, source.head))
+    count = sum(len(_ENTITY.findall(line)) for line in source.head)
+    if not count or source.suffix in _SUFFIXES:
+        return count > 0
+    # Prose that only quotes a tag would have all the rest of its text taken for "no entities".
+    is_dense = count * _SPARSEST >= sum(map(len, source.head))
+    if (is_dense or first.startswith("<")) and any(map(_ENTITY_END.search, source.head)):
+        return True
+    source.troubles.note("its few MUC tags were taken for text; if they are labels, read it as muc")
+    return False
 
 
 def read(source: Input) -> Iterator[Document]:
@@ -119,6 +130,4 @@ def _segmented(content: Content, language: str) -> tuple[Offsets, list[GivenSent
     return tokens, sentences
 
 
-FORMAT = Format(
-    "muc", "MUC SGML", (".sgml", ".sgm", ".muc", ".name"), read, write, recognises, annotated=True
-)
+FORMAT = Format("muc", "MUC SGML", _SUFFIXES, read, write, recognises, annotated=True)

@@ -83,4 +83,4 @@ def detect(source: Input) -> Format:
     if (chosen := _by_suffix(source.name, READABLE)) and chosen is not text.FORMAT:
         return chosen
     text.note_if_not_prose(source)
-    return lines.FORMAT if lines.are_sentences(source) else text.FORMAT
+    return text.FORMAT

@@ -5,11 +5,10 @@ from itertools import chain
 
 from tagger.corpus import Document
 from tagger.errors import InputError
-from tagger.formats import limits, span_tables
+from tagger.formats import limits, span_rows, span_tables
 from tagger.formats.base import Format, Input
 from tagger.formats.choices import Question
 from tagger.formats.columns import looks_like_columns
-from tagger.formats.conllu_columns import is_conllu
 from tagger.formats.conllu_columns import is_conllu
 from tagger.formats.delimited import (
     DELIMITERS,
@@ -63,8 +62,6 @@ def recognises(source: Input) -> bool:
         return True
     if is_conllu(source.head):
         return False
-    if is_conllu(source.head):
-        return False
     delimiter, sample = _dialect(source)
     if delimiter == ONE_COLUMN or sample[0].raw.lstrip().startswith("<"):
         return False
@@ -107,7 +104,9 @@ def read_rows(rows: Iterator[Row], source: Input) -> Iterator[Document]:
             source.troubles.note(f"{heading} was taken for the header", table.header.line)
         start = table.header.line if table.header else 0
         body = _fitted((row for row in chain(first, rows) if row.line > start), table)
-        if tag_columns(table):
+        if columns := span_rows.columns_of(table, source):
+            yield from span_rows.read(table, columns, body, source)
+        elif tag_columns(table):
             yield from TokenTable(table, source).documents(body)
         elif span_tables.label_columns(table) or source.choices.label_column:
             yield from span_tables.read(table, (r for r in body if r.filled or r.fault), source)

@@ -10,6 +10,7 @@ from tagger.errors import InputError
 Offsets = list[tuple[int, int]]
 
 MAX_TEXT_CHARACTERS = 10_000_000  # a token takes hundreds of bytes of memory
+MAX_UNBROKEN_CHARACTERS = 1_000_000  # such a run is data, and may be a token for each character
 
 # Scripts written without spaces between words. Line_Break=SA is Thai, Lao, Khmer, Myanmar and Tai.
 _UNSPACED = (
@@ -80,9 +81,18 @@ def tokenise(text: str) -> tuple[list[str], Offsets]:
         raise InputError(
             f"a text is over the limit of {MAX_TEXT_CHARACTERS:,} characters; divide it"
         )
+    if len(text) > MAX_UNBROKEN_CHARACTERS and any(map(_is_overlong, text.split())):
+        raise InputError(
+            f"a run of ASCII without a space is over the limit of {MAX_UNBROKEN_CHARACTERS:,} "
+            "characters"
+        )
     gaps_and_words = _TOKEN.split(text)
     edges = list(accumulate(map(len, gaps_and_words)))
     return gaps_and_words[1::2], list(zip(edges[:-1:2], edges[1::2], strict=True))
+
+
+def _is_overlong(run: str) -> bool:
+    return len(run) > MAX_UNBROKEN_CHARACTERS and run.isascii()
 
 
 def is_unspaced(text: str) -> bool:

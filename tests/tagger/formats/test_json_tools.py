@@ -204,3 +204,16 @@ def test_a_missing_tag_of_version_2_is_not_outside():
 def test_damaged_files_are_refused_or_sound(row):
     fuzz(as_lines([row, row]).encode(), "in.jsonl", 100)
     fuzz(json.dumps([row]).encode(), "in.json", 50)
+
+
+def test_doccano_is_known_however_many_rows_without_spans_come_first():
+    empty = '{"text": "Nobody came.", "label": []}\n' * 300
+    found = read(empty + '{"text": "Ann came.", "label": [[0, 3, "PER"]]}')
+    assert (found[0].spans, entities(found)) == (None, [("Ann", "PER")])
+    assert read(empty, choices=Choices(empty="no-entities"))[0].spans == []
+    assert read(empty + '{"text": "It fails.", "label": ["bug"]}')[-1].meta == {"label": ["bug"]}
+
+
+def test_tokens_with_an_empty_list_of_tags_are_not_labelled():
+    rows = '{"tokens": ["Ann"], "ner_tags": ["B-PER"]}\n{"tokens": ["Bo"], "ner_tags": []}'
+    assert [document.spans is None for document in read(rows)] == [False, True]

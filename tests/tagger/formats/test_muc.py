@@ -109,3 +109,13 @@ def test_round_trip(originals):
 
 def test_damage_never_crashes_the_reader():
     fuzz(STORY.encode(), "in.sgml", 200)
+
+
+@pytest.mark.parametrize(
+    "quote", ["The tag <ENAMEX> marks a name.", 'Write <ENAMEX TYPE="PER">Ann</ENAMEX> for her.']
+)
+def test_prose_that_quotes_a_tag_is_not_labelled(quote):
+    warnings, text = [], quote + " Mira Quell sailed to Oslo." * 30
+    [document] = read(text, name="notes.txt", warn=warnings.append)
+    assert (document.text, document.spans) == (text, None)
+    assert "muc" in warnings[0]

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tagger.errors import InputError
 from tagger.formats import Findings
 from tagger.formats.unlabelled import read_word_sequences
 from tagger.text.segment import segment
@@ -47,19 +48,16 @@ def test_lost_entities_are_told():
     assert "entities" in warnings[0]
 
 
-@pytest.mark.parametrize(
-    ("line", "expected"),
-    [
-        ("The ferry left at dawn.\n", "lines"),
-        ("The ferry left at dawn.\n\n", "text"),
-        ("The ferry left at dawn. Nobody saw it go.\n", "text"),
-        ("The ferry left the harbour early, and\nnobody saw it go.\n", "text"),
-    ],
-)
-def test_a_sentence_a_line_is_told_from_prose_and_both_are_offered(line, expected):
-    findings = Findings()
-    read(line * 30, findings=findings, warn=pytest.fail)
-    assert [(q.choice, q.assumed) for q in findings.questions] == [("format", expected)]
+@pytest.mark.parametrize("count", [3, 30])
+def test_a_sentence_a_line_keeps_its_neighbours_and_lines_are_offered(count):
+    findings, text = (
+        Findings(),
+        "Dr. Quell left at dawn.\nThe ferry was late\nWho saw it?\n" * count,
+    )
+    found = read(text, findings=findings, warn=pytest.fail)
+    assert len(found) == 1
+    assert words(found) == words(read(text, format="lines"))
+    assert [(q.choice, q.assumed) for q in findings.questions] == [("format", "text")]
 
 
 def test_a_line_is_a_sentence():
@@ -78,3 +76,10 @@ def test_a_line_is_a_sentence():
 )
 def test_word_sequences(data, pretokenized, expected):
     assert list(read_word_sequences(io.BytesIO(data), pretokenized=pretokenized)) == expected
+
+
+def test_megabytes_without_a_space_are_refused_unless_the_script_has_none(monkeypatch):
+    with pytest.raises(InputError, match="without a space is over the limit"):
+        read("," * 1_500_000)
+    monkeypatch.setattr("tagger.text.tokens.MAX_UNBROKEN_CHARACTERS", 10)
+    assert len(words(read("我在北京工作。" * 3))) == 3
