@@ -22,6 +22,7 @@ class ExportOptions(Schema):
 
 class SummaryOut(Schema):
     file_name: str
+    complete: bool = Field(description="If false, the rest is of the first part; send `whole`.")
     bytes: int
     documents: int
     sentences: int
@@ -46,11 +47,11 @@ def export_annotations(
 
 @router.get("/projects/{int:project_id}/export/summary", response=SummaryOut)
 def summarise_export(
-    request: HttpRequest, project_id: int, options: Query[ExportOptions]
+    request: HttpRequest, project_id: int, options: Query[ExportOptions], whole: bool = False
 ) -> downloads.Summary:
     """What the export would hold, and in `warnings` what its format cannot."""
     project = project_for(request, project_id, Role.LEAD)
-    return downloads.summarise(downloads.Export(project, **options.dict()))
+    return downloads.summarise(downloads.Export(project, **options.dict()), whole=whole)
 
 
 @router.get("/projects/{int:project_id}/archive")

@@ -16,7 +16,7 @@ from tagger import corpus
 
 Item = TypeVar("Item")
 
-# The default leaves out only the uploaded test set: its owner has it, and must not train on it.
+# The default leaves out the uploaded test set and its copies: its owner must not train on it.
 SPLITS = {
     "labelled": "All but the uploaded test set",
     "train": "What the model is trained on",
@@ -43,7 +43,7 @@ def labelled_sentences(project: Project, split: str) -> SentenceQuerySet:
     held_out = Q(split=Split.TEST) | Q(split=Split.SAMPLE, annotation__isnull=False)
     copies = sentences.filter(held_out, fingerprint=OuterRef("fingerprint"))
     chosen = {
-        "labelled": ~Q(split=Split.TEST),
+        "labelled": ~Q(split=Split.TEST) & Q(~Exists(copies.filter(split=Split.TEST))),
         "train": Q(~Exists(copies)),
         "held-out": held_out,
         "all": Q(),
@@ -51,13 +51,13 @@ def labelled_sentences(project: Project, split: str) -> SentenceQuerySet:
     return sentences.filter(chosen[split], annotation__isnull=False)
 
 
-def labelled_documents(project: Project, split: str) -> Iterator[corpus.Document]:
+def labelled_documents(project: Project, sentences: SentenceQuerySet) -> Iterator[corpus.Document]:
     """Unlabelled text never goes out, where it would read as having no entities.
 
     A partly labelled document becomes a document for each run of labelled sentences.
     """
     labels = project.labels.in_bulk()
-    rows = labelled_sentences(project, split).select_related("annotation").order_by("id")
+    rows = sentences.select_related("annotation").order_by("id")
     for document, group in with_documents(rows.iterator(), lambda row: row):
         # Position less index stays the same for as long as no sentence is missing.
         runs = groupby(enumerate(group), lambda item: (item[1].position - item[0], item[1].split))

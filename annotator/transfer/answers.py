@@ -7,8 +7,8 @@ from typing import NamedTuple
 from annotator.labelling.models import Answer
 from annotator.labelling.review.histories import answers_of
 from annotator.labelling.revisions import Reader
-from annotator.pool.exporting import Said, excerpt, labelled_sentences, with_documents
-from annotator.pool.models import Sentence
+from annotator.pool.exporting import Said, excerpt, with_documents
+from annotator.pool.models import Sentence, SentenceQuerySet
 from annotator.projects.models import Project, User
 from tagger import corpus
 
@@ -18,13 +18,13 @@ class Answered(NamedTuple):
     by: dict[int, Answer]  # by the author's id
 
 
-def answered_documents(project: Project, split: str) -> Iterator[corpus.Document]:
+def answered_documents(project: Project, sentences: SentenceQuerySet) -> Iterator[corpus.Document]:
     """A document for each person and run of sentences.
 
     A run ends where the people change, so that the documents about a stretch have the same text.
     """
     labels, reader, names = project.labels.in_bulk(), Reader(project.pk), dict[int, str]()
-    answers = answers_of(project.pk).filter(sentence__in=labelled_sentences(project, split))
+    answers = answers_of(project.pk).filter(sentence__in=sentences)
     # One query, so that spans and tokens are of the same moment.
     rows = answers.select_related("sentence__annotation").order_by("sentence", "id").iterator()
     latest = (

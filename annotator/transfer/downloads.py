@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 
 from django.http import StreamingHttpResponse
 
-from annotator.pool.exporting import SPLITS, file_stem, labelled_documents
+from annotator.labelling.review.histories import answers_of
+from annotator.pool.exporting import SPLITS, file_stem, labelled_documents, labelled_sentences
+from annotator.pool.models import Sentence, SentenceQuerySet
 from annotator.projects.choices import check_choice
 from annotator.projects.models import Project
 from annotator.transfer.answers import answered_documents
@@ -16,6 +18,7 @@ from tagger import formats
 from tagger.corpus import Document
 
 CONTENTS = {"accepted": "Accepted annotations", "answers": "Every person’s answers"}
+QUICK_SENTENCES = 500  # what can be written in the time that a page has
 
 
 @dataclass(frozen=True)
@@ -30,9 +33,15 @@ class Export:
         check_choice("split", self.split, SPLITS)
         check_choice("content", self.content, CONTENTS)
 
-    def documents(self) -> Iterator[Document]:
+    def sentences(self) -> SentenceQuerySet:
+        sentences = labelled_sentences(self.project, self.split)
+        if self.content == "answers":
+            return sentences.filter(pk__in=answers_of(self.project.pk).values("sentence"))
+        return sentences
+
+    def documents(self, sentences: SentenceQuerySet) -> Iterator[Document]:
         read = answered_documents if self.content == "answers" else labelled_documents
-        return read(self.project, self.split)
+        return read(self.project, sentences)
 
     @property
     def file_name(self) -> str:
@@ -57,6 +66,7 @@ class Summary:
     """With every person's answers, a sentence counts once for each person."""
 
     file_name: str
+    complete: bool = True  # or else all that follows is of the first part
     bytes: int = 0
     documents: int = 0
     sentences: int = 0
@@ -67,12 +77,17 @@ class Summary:
     warnings: list[str] = field(default_factory=list)
 
 
-def summarise(export: Export) -> Summary:
+def summarise(export: Export, *, whole: bool = False) -> Summary:
     """Writes the file and throws it away: only its writer knows what a format cannot hold."""
     summary, labels, people = Summary(export.file_name), Counter[str](), Counter[str]()
+    sentences = export.sentences()
+    if not whole:
+        first = list(sentences.order_by("id").values_list("id", flat=True)[: QUICK_SENTENCES + 1])
+        summary.complete = len(first) <= QUICK_SENTENCES
+        sentences = Sentence.objects.filter(pk__in=first[:QUICK_SENTENCES])
 
     def counted() -> Iterator[Document]:
-        for document in export.documents():
+        for document in export.documents(sentences):
             summary.documents += 1
             summary.sentences += len(document.sentences)
             for sentence in document.sentences:
@@ -89,8 +104,9 @@ def summarise(export: Export) -> Summary:
 
 
 def export_response(export: Export) -> StreamingHttpResponse:
+    documents = export.documents(export.sentences())
     # The summary has the warnings; they are not for the server's log.
-    pieces = formats.serialise(export.documents(), export.format, warn=lambda warning: None)
+    pieces = formats.serialise(documents, export.format, warn=lambda warning: None)
     return attachment(started(pieces), export.file_name, export.media_type)
 
 

@@ -32,7 +32,7 @@ def choose_export(request: HttpRequest, project_id: int) -> HttpResponse:
 def summarise_export(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
     try:
-        summary = downloads.summarise(_export(request, project))
+        summary = downloads.summarise(_export(request, project), whole="whole" in request.GET)
     except InputError as error:
         return render(request, "transfer/summary.html", {"error": error})
     context = {

@@ -103,3 +103,21 @@ def test_a_writer_that_cannot_start_is_told_instead_of_a_download(doubled, owner
         assert (response.status_code, response.json()) == (422, {"detail": "It needs a package."})
         page = signed_in(owner).get(f"/projects/{doubled.pk}/{call}/?format=conll", follow=True)
         assert "It needs a package." in page.text
+
+
+@pytest.mark.parametrize(("content", "total"), [("accepted", 3), ("answers", 4)])
+def test_a_large_export_is_counted_in_part_until_all_is_asked_for(
+    doubled, owner, monkeypatch, content, total
+):
+    monkeypatch.setattr("annotator.transfer.downloads.QUICK_SENTENCES", 2)
+    for query, complete, count in (("", False, total - 1), ("&whole=true", True, total)):
+        summary = get(owner, doubled, f"export/summary?content={content}{query}").json()
+        assert (summary["complete"], summary["sentences"]) == (complete, count)
+        url = f"/projects/{doubled.pk}/export/summary/?content={content}{query}"
+        assert ("Count all of it" not in signed_in(owner).get(url).text) == complete
+
+
+def test_the_default_export_has_no_copy_of_a_test_sentence(project, owner):
+    upload(project, "Ada B-PER\nleft O\n\nHugo B-PER\ncame O\n", "train")
+    upload(project, "Hugo B-PER\ncame O\n", "test")
+    assert get(owner, project, "export?format=lines").getvalue() == b"Ada left\n"
