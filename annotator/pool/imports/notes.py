@@ -17,6 +17,11 @@ def notes_on(writer: Writer, earlier: list[Import]) -> Iterator[str]:
         yield f"Sentences that are not labelled {fate}: {unlabelled:,}."
     if source.role == Import.Role.TRAIN and writer.suggested:
         yield f"Of those, {writer.suggested:,} will be served with the file's suggestions."
+    if source.role == Import.Role.TRAIN and writer.marked_as_test:
+        yield (
+            "Sentences that seem to be from a test set came in as training data: "
+            f"{writer.marked_as_test:,}. Import them as the test set to keep them out of training."
+        )
     yield from writer.labels.notes()
     yield from _on_copies(source, earlier)
 

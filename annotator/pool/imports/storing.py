@@ -13,6 +13,7 @@ from django.utils import timezone
 from annotator.jobs.running import Run
 from annotator.pool.documents import batches
 from annotator.pool.imports.mapping import LabelMap
+from annotator.pool.imports.marks import is_model_labelled, marked_as_test
 from annotator.pool.models import Annotation, Document, Import, Sentence, Split, Suggestion
 from tagger import corpus
 from tagger.errors import InputError
@@ -33,7 +34,7 @@ class Writer:
     def __init__(self, run: Run, source: Import) -> None:
         self.run, self.source = run, source
         self.labels = LabelMap(source)
-        self.labelled = self.suggested = 0  # sentences, as the file has them
+        self.labelled = self.suggested = self.marked_as_test = 0  # sentences, as the file has them
         self._rng = np.random.default_rng([source.project.seed, int(source.sha256[:8], 16)])
         source.document_count = source.sentence_count = source.word_count = 0
 
@@ -56,9 +57,8 @@ class Writer:
             near = document.text[max(found.start() - 20, 0) : found.end()]
             cause = f"document {source.document_count} holds a character that is not text: {near!r}"
             raise InputError(cause, source.name)
-        origin = document.meta.get("forenoon_origin")
-        if isinstance(origin, dict) and origin.get("model_labelled") is True:
-            source.model_labelled |= source.role in TRUSTED
+        source.model_labelled |= source.role in TRUSTED and is_model_labelled(document)
+        self.marked_as_test += marked_as_test(document)
         stored = Document(source=source, text=document.text, meta=json.dumps(document.meta))
         draws = self._rng.integers(2**31, size=len(document.sentences)).tolist()
         for position, sentence in enumerate(document.sentences):

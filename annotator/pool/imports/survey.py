@@ -1,11 +1,11 @@
 """What an upload holds, found by reading it without storing a row."""
 
 import json
-import re
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from annotator.pool.imports.marks import is_model_labelled, marked_as_test, names_test_set
 from annotator.pool.imports.storing import BATCH, fingerprint
 from annotator.pool.models import Import, Sentence, Split
 from tagger import corpus
@@ -23,10 +23,11 @@ class Survey:
     documents: int = 0
     sentences: int = 0
     words: int = 0
-    labelled: int = 0  # sentences, as are the next three
+    labelled: int = 0  # sentences, as are the next four
     suggested: int = 0
     in_test_set: int = 0
     in_pool: int = 0
+    marked_as_test: int = 0
     model_labelled: bool = False
     labels: dict[str, int] = field(default_factory=dict)  # spans, by the file's label
     first: list[dict[str, Any]] = field(default_factory=list)
@@ -48,8 +49,8 @@ class Surveyor:
     def count(self, document: corpus.Document) -> None:
         survey = self._survey
         survey.documents += bool(document.sentences)
-        origin = document.meta.get("forenoon_origin")
-        survey.model_labelled |= isinstance(origin, dict) and origin.get("model_labelled") is True
+        survey.model_labelled |= is_model_labelled(document)
+        survey.marked_as_test += marked_as_test(document)
         for sentence in document.sentences:
             spans = sentence.suggestions if sentence.spans is None else sentence.spans
             survey.sentences += 1
@@ -107,7 +108,7 @@ def likely_role(name: str, survey: Survey) -> str:
         return Import.Role.POOL
     if survey.model_labelled or not survey.labelled:
         return Import.Role.SUGGESTIONS
-    is_test = re.search(r"(?<![a-z])test[ab]?(?![a-z])", name.lower())
+    is_test = names_test_set(name) or survey.marked_as_test == survey.labelled
     return Import.Role.TEST if is_test else Import.Role.TRAIN
 
 

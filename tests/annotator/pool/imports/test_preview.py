@@ -16,6 +16,7 @@ from annotator.pool.models import Annotation, Import, Preview, Sentence
 from annotator.pool.storage import Metered
 from annotator.projects.models import Label
 from tests.annotator.helpers import conll, sentences, signed_in, stored, upload, work
+from tests.tagger.formats.reading import zipped
 
 FOREIGN = "Ada\tB-PERS\nof\tO\nAcme\tB-ORG\nsaw\tO\nLima\tB-loc\nin\tO\nMay\tB-DATE\n"
 GOOD = json.dumps({"text": "Ada left.", "spans": [{"start": 0, "end": 3, "label": "PER"}]})
@@ -257,3 +258,13 @@ def test_progress_through_a_zip_follows_its_members():
     archive = zipfile.ZipFile(file)
     done = [archive.read(name) and file.done for name in "dbca"]
     assert done == pytest.approx([0.25, 0.5, 0.75, 1], abs=0.03)
+
+
+def test_a_test_set_inside_training_data_is_pointed_out(project, owner):
+    packed = zipped({"train.conll": "Ada B-PER\nleft O\n", "test.conll": "Hugo B-PER\ncame O\n"})
+    warnings = upload(project, packed, "train", "corpus.zip").warnings
+    assert any("from a test set came in as training data: 1." in each for each in warnings)
+    exported = json.dumps(json.loads(GOOD) | {"forenoon_origin": {"split": "test"}})
+    assert "seem to be from a test set" in Page(project, owner, f"{GOOD}\n{exported}").response.text
+    assert Page(project, owner, exported).form["role"].value() == "test"
+    assert Page(project, owner, GOOD, "news-held-out.jsonl").form["role"].value() == "test"
