@@ -11,12 +11,13 @@ def lacks_any_source(task: Task) -> str | None:
 
 
 def _unadapted(setting: Setting, seed: int, progress: Progress) -> Fitted:
-    return Fitted(setting.unadapted(seed), {})
+    tagger = setting.unadapted(seed)
+    return Fitted(tagger, setting.epochs_of(tagger.weights))
 
 
 def _target_only(setting: Setting, seed: int, progress: Progress) -> Fitted:
     weights = setting.fit(setting.labelled.features, setting.labelled.gold, seed)
-    return Fitted(setting.tagger(weights), {})
+    return Fitted(setting.tagger(weights), setting.epochs_of(weights))
 
 
 NONE = Method("none", "The source's model, unadapted", True, lacks_any_source, _unadapted)

@@ -68,8 +68,7 @@ def run_method(setting: Setting, name: str, seed: int, progress: Progress = sile
         raise InputError(f"the method {name} does not apply: {reason}")
     if not has_names(setting.task.dev):
         raise InputError("the development data has no labelled names, so nothing can be measured")
-    setting.progress = progress
-    _ = setting.lexicon
+    setting.prepare(progress)
     began = time.perf_counter()
     tagger, tuned = METHODS[name].fit(setting, seed, progress)
     seconds = time.perf_counter() - began

@@ -1,5 +1,6 @@
 """Mohit et al. (2012): the recall-oriented perceptron, self-training with it, and its rival."""
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -12,15 +13,17 @@ from tagger.adapt.task import lacks_source, lacks_target
 from tagger.learn.perceptron import Recipe
 from tagger.learn.tags import OUTSIDE
 from tagger.learn.weights import Weights
-from tagger.model import Tagger
 from tagger.progress import Progress
 
 # Beta is the cost of a missed word, where any other error costs one. The paper's one is tiny
 # beside the weights, so it needs a large beta. A recipe with a cost of its own has that for one.
-BETAS = (2, 4, 8, 16, 32, 64)
+BETAS = (2, 4, 8, 16, 32)
 PAPER_BETAS = (12, 25, 50, 100, 200, 400, 800)
+# Scores this close are a tie, which the larger beta wins: the method is there to find more names.
+SEED_NOISE = 0.5
+PHASES = ("supervised", "self-training", "both")
 # Further weights for the outside tag, in typical margins, the nearest to none first.
-BIASES = sorted(np.round(np.arange(-1.5, 1.01, 0.05), 2).tolist(), key=abs)
+BIASES = sorted((step / 20 for step in range(-30, 21)), key=abs)
 
 
 def recall_oriented(recipe: Recipe, beta: float) -> Recipe:
@@ -29,29 +32,34 @@ def recall_oriented(recipe: Recipe, beta: float) -> Recipe:
     return replace(recipe, cost=one, miss_cost=(beta - 1) * one)
 
 
-def _trained(setting: Setting, beta: float | None, seed: int) -> Weights:
-    """On the source. No beta is the regular perceptron."""
-    if beta is None:
-        return setting.plain(seed)
-    source, recipe = setting.source, recall_oriented(setting.recipe, beta)
-    return setting.once(
-        ("recall", beta, seed), lambda: setting.fit(source.features, source.gold, seed, recipe)
-    )
+def _fit(setting: Setting, part: Part, beta: float | None, seed: int) -> Weights:
+    """No beta is the regular perceptron."""
+    recipe = None if beta is None else recall_oriented(setting.recipe, beta)
+    return setting.fit(part.features, part.gold, seed, recipe)
 
 
-def _best_beta(setting: Setting) -> float:
-    """F1 rises with beta and then falls, so the search ends once it is clearly past the top."""
-    f1: dict[float, float] = {}
+def _tune_beta(setting: Setting) -> tuple[float, Weights]:
+    """F1 rises with beta and then falls, so the search ends once it is past the top."""
+    top = 0.0
     for beta in BETAS if setting.recipe.cost else PAPER_BETAS:
-        f1[beta] = setting.dev_f1(_trained(setting, beta, setting.task.options.seed))
-        if f1[beta] < max(f1.values()) - 1:
+        weights = _fit(setting, setting.source, beta, setting.task.options.seed)
+        f1 = setting.dev_f1(weights)
+        if f1 < top - SEED_NOISE:
             break
-    return max(f1, key=f1.__getitem__)
+        top, best = max(top, f1), (beta, weights)
+    return best
+
+
+def _recall_model(setting: Setting, seed: int) -> tuple[float, Weights]:
+    beta, weights = setting.once("beta", lambda: _tune_beta(setting))
+    if seed != setting.task.options.seed:
+        weights = setting.once(("recall", seed), lambda: _fit(setting, setting.source, beta, seed))
+    return beta, weights
 
 
 def _recall(setting: Setting, seed: int, progress: Progress) -> Fitted:
-    beta = _best_beta(setting)
-    return Fitted(setting.tagger(_trained(setting, beta, seed)), {"beta": beta})
+    beta, weights = _recall_model(setting, seed)
+    return Fitted(setting.tagger(weights), {"beta": beta, **setting.epochs_of(weights)})
 
 
 def with_names(part: Part) -> Part:
@@ -59,24 +67,26 @@ def with_names(part: Part) -> Part:
     return part.take(np.flatnonzero([bool(spans) for spans in part.spans]))
 
 
-def _self_trained(setting: Setting, first: float | None, second: float | None, seed: int) -> Weights:
-    """Algorithm 1, with one round. `first` and `second` are the betas of the two phases."""
-
-    def train() -> Weights:
-        guessed = with_names(self_labelled(_trained(setting, first, seed), setting.target))
-        both = join(setting.source, guessed)
-        recipe = None if second is None else recall_oriented(setting.recipe, second)
-        return setting.fit(both.features, both.gold, seed, recipe)
-
-    return setting.once(("recall-self-training", first, second, seed), train)
+def _self_trained(setting: Setting, phase: str, beta: float, seed: int) -> Weights:
+    """Algorithm 1 for one round, with the cost in that phase."""
+    teacher = setting.plain(seed) if phase == "self-training" else _recall_model(setting, seed)[1]
+    both = join(setting.source, with_names(self_labelled(teacher, setting.target)))
+    return _fit(setting, both, None if phase == "supervised" else beta, seed)
 
 
 def _recall_self_training(setting: Setting, seed: int, progress: Progress) -> Fitted:
-    beta, tuning_seed = _best_beta(setting), setting.task.options.seed
-    phases = {"supervised": (beta, None), "self-training": (None, beta), "both": (beta, beta)}
-    best = max(phases, key=lambda p: setting.dev_f1(_self_trained(setting, *phases[p], tuning_seed)))
-    weights = _self_trained(setting, *phases[best], seed)
-    return Fitted(setting.tagger(weights), {"beta": beta, "phase": best})
+    first_seed = setting.task.options.seed
+    beta = _recall_model(setting, first_seed)[0]
+
+    def tune() -> tuple[str, Weights]:
+        models = ((phase, _self_trained(setting, phase, beta, first_seed)) for phase in PHASES)
+        return max(models, key=lambda model: setting.dev_f1(model[1]))
+
+    phase, weights = setting.once("phase of the recall cost", tune)
+    if seed != first_seed:
+        weights = _self_trained(setting, phase, beta, seed)
+    tuned = setting.epochs_of(weights)
+    return Fitted(setting.tagger(weights), {"beta": beta, "phase": phase, **tuned})
 
 
 def _outside_bias(setting: Setting, seed: int, progress: Progress) -> Fitted:
@@ -89,8 +99,9 @@ def _outside_bias(setting: Setting, seed: int, progress: Progress) -> Fitted:
         progress("Tuning the outside tag", number / len(BIASES))
         f1[bias] = f1_on(dev, model.weights.biased(bias * step))
     best = max(f1, key=f1.__getitem__)
-    weights = model.weights.biased(best * step)
-    return Fitted(Tagger(weights, model.feature_set, model.lexicon, model.options), {"bias": best})
+    biased = copy(model)
+    biased.weights = model.weights.biased(best * step)
+    return Fitted(biased, {"bias": best})
 
 
 RECALL = Method("recall", "Trained to fear a missed name more", True, lacks_source, _recall)

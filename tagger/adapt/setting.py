@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,6 +28,10 @@ Value = TypeVar("Value")
 SAMPLE_WORDS = 200_000
 # A longer document is sampled in stretches, so that one huge document is no obstacle.
 STRETCH_SENTENCES = 200
+# Scoring an epoch takes time, so a recipe with more than these is scored at each quarter.
+MOST_LOOKS = 10
+# The best of several epochs is partly luck, so an early one must beat the last by this much F1.
+EARLY_GAIN = 0.3
 
 
 class Setting:
@@ -39,6 +44,7 @@ class Setting:
         recipe = self.preset.recipe
         self.recipe = recipe.with_epochs(task.options.epochs or recipe.epochs)
         self._kept: dict[Hashable, Any] = {}
+        self._epochs: WeakKeyDictionary[Weights, int] = WeakKeyDictionary()
 
     def once(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """For what a method's seeds share. Tune with `task.options.seed`, whichever seed asks."""
@@ -46,6 +52,11 @@ class Setting:
             self._kept[key] = compute()
         value: Value = self._kept[key]
         return value
+
+    def prepare(self, progress: Progress) -> None:
+        """Report there from now on, and build what every method needs."""
+        self.progress = progress
+        _ = self.lexicon
 
     @cached_property
     def lexicon(self) -> Lexicon:
@@ -104,7 +115,28 @@ class Setting:
         """A perceptron, stopped at the epoch that is best on development data."""
         rng = np.random.default_rng(seed)
         recipe = recipe or self.recipe
-        return perceptron.train(features, gold, self.tags, recipe, rng, self.progress)
+        if self.task.options.epochs or not has_names(self.task.dev):
+            return perceptron.train(features, gold, self.tags, recipe, rng, self.progress)
+        best: list[tuple[float, int, Weights]] = []
+
+        def look(epoch: int, weights: Weights) -> None:
+            f1 = self.dev_f1(weights)
+            if not best or f1 >= best[0][0]:
+                best[:] = [(f1, epoch, weights)]
+
+        every = 1 if recipe.epochs <= MOST_LOOKS else recipe.epochs // 4
+        last = perceptron.train(
+            features, gold, self.tags, recipe, rng, self.progress, after_epoch=look, every=every
+        )
+        f1, epoch, weights = best[0]
+        if f1 < self.dev_f1(last) + EARLY_GAIN:
+            epoch, weights = recipe.epochs, last
+        self._epochs[weights] = epoch
+        return weights
+
+    def epochs_of(self, weights: Weights) -> dict[str, float | str]:
+        """For `Fitted.tuned`: the epoch that `fit` chose, if it chose one."""
+        return {"epochs": self._epochs[weights]} if weights in self._epochs else {}
 
     def dev_f1(self, weights: Weights) -> float:
         return f1_on(self.dev, weights)

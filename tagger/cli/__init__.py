@@ -5,6 +5,7 @@ They import the library inside their functions, so that `--help` does not wait f
 
 import click
 
+from tagger.cli.adapt import adapt
 from tagger.cli.evaluate import evaluate
 from tagger.cli.figures import figures
 from tagger.cli.files import cluster, convert
@@ -15,7 +16,7 @@ from tagger.cli.terminal import Commands
 
 @click.group(
     cls=Commands,
-    commands=[convert, cluster, train, tag, evaluate, simulate, figures],
+    commands=[convert, cluster, train, tag, evaluate, simulate, figures, adapt],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="forenoon", prog_name="Forenoon")

@@ -52,13 +52,14 @@ def parse_mapping(
     return mapping
 
 
-def output_option(metavar: str, *, folder: bool = False) -> Callable[[Command], Command]:
-    def check(context: click.Context, parameter: click.Parameter, path: str) -> str:
-        """Found out now, not after the work is done."""
-        if not Path(path).parent.is_dir():
-            raise click.BadParameter(f"the folder {str(Path(path).parent)!r} does not exist")
-        return path
+def check_output(context: click.Context, option: click.Parameter, path: str | None) -> str | None:
+    """Found out now, not after the work is done."""
+    if path is not None and not Path(path).parent.is_dir():
+        raise click.BadParameter(f"the folder {str(Path(path).parent)!r} does not exist")
+    return path
 
+
+def output_option(metavar: str, *, folder: bool = False) -> Callable[[Command], Command]:
     kind = click.Path(dir_okay=folder, writable=True, allow_dash=True)
     return click.option(
         "-o",
@@ -66,7 +67,7 @@ def output_option(metavar: str, *, folder: bool = False) -> Callable[[Command], 
         required=True,
         type=kind,
         metavar=metavar,
-        callback=check,
+        callback=check_output,
         help="The file to write, or - for standard output.",
     )
 

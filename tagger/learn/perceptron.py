@@ -84,10 +84,12 @@ def train(
     *,
     initial: Weights | None = None,
     after_epoch: Callable[[int, Weights], bool | None] | None = None,
+    every: int = 1,
 ) -> Weights:
     """Training begins at the rows and transitions of `initial`, or at zero.
 
     `after_epoch` gets the number of epochs done and the average so far. True from it ends training.
+    Averaging takes time, so it can be called at only `every` so many epochs.
     """
     known = np.zeros(0, np.uint64) if initial is None else initial.keys
     numbers, keys = number_keys(np.append(known, features.keys) if len(known) else features.keys)
@@ -108,7 +110,8 @@ def train(
             for run in runs
         ]
         map_on_cores(lambda call: _run_epoch(*call), calls)
-        if after_epoch and after_epoch(epoch + 1, so_far := averaged(epoch + 1)):
+        is_due = (epoch + 1) % every == 0
+        if after_epoch and is_due and after_epoch(epoch + 1, so_far := averaged(epoch + 1)):
             return so_far
     progress("Training", 1)
     return averaged(recipe.epochs)
