@@ -2,12 +2,24 @@
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import click
 
-from benchmarks import accuracy, clustering, desk, forecast, live, mistakes, paper, speed
+from benchmarks import (
+    accuracy,
+    adaptation,
+    clustering,
+    desk,
+    forecast,
+    live,
+    mistakes,
+    paper,
+    speed,
+)
 from benchmarks.report import describe_machine, publish
+from benchmarks.transfers import TRANSFERS
 
 # Clustering comes first: it leaves the English clusters that other parts use.
 PARTS: dict[str, Callable[[Path], str]] = {
@@ -21,19 +33,22 @@ PARTS: dict[str, Callable[[Path], str]] = {
     "corpora": accuracy.corpora,
     "forecast": forecast.run,
     "paper": paper.run,
+    "adaptation": adaptation.run,
 }
+# Each measures one transfer, and keeps the others' rows.
+PIECES = {f"adaptation:{name}": partial(adaptation.run, names=[name]) for name in TRANSFERS}
 
 
 @click.command()
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@click.argument("parts", nargs=-1, type=click.Choice([*PARTS, *PIECES]))
 def main(data: Path, parts: tuple[str, ...]) -> None:
     """DATA is the folder of corpora that docs/benchmarks.md describes. No PARTS means all."""
     for name in parts or PARTS:
         print(f"Measuring: {name}", file=sys.stderr)
-        section = PARTS[name](data.resolve())
+        section = (PARTS | PIECES)[name](data.resolve())
         print(section, flush=True)
-        publish(name, section)
+        publish(name.partition(":")[0], section)
     publish("machine", describe_machine())
 
 
