@@ -91,7 +91,8 @@ def _fit(setting: Setting, seed: int, progress: Progress) -> Fitted:
     tau = mean_margin(weights, setting.source.features) / 2
     biased = weights.biased(np.float32(tau) * on_begin_tags(weights.tags, theta))
     found = {"tau": tau} | {f"theta {label}": value for label, value in theta.items()}
-    return Fitted(setting.tagger(biased), {name: round(value, 3) for name, value in found.items()})
+    rounded = {name: round(value, 3) for name, value in found.items()}
+    return Fitted(setting.tagger(biased), {**setting.epochs_of(weights), **rounded})
 
 
 PRIORS = Method("priors", "Label priors from counts of trigger words", True, _lacks, _fit)

@@ -15,7 +15,8 @@ def _fit(setting: Setting, seed: int, progress: Progress) -> Fitted:
     teacher = setting.plain(seed)
     progress("Tagging the target text", 0)
     both = join(setting.source, self_labelled(teacher, setting.target))
-    return Fitted(setting.tagger(setting.fit(both.features, both.gold, seed)), {})
+    weights = setting.fit(both.features, both.gold, seed)
+    return Fitted(setting.tagger(weights), setting.epochs_of(weights))
 
 
 SELF_TRAINING = Method(

@@ -34,8 +34,9 @@ def principal_directions(
     basis = _basis(rng.standard_normal((matrix.shape[1], 2 * count)))
     for step in range(POWER_STEPS):
         progress("Finding principal directions", step / POWER_STEPS)
-        basis = _basis(matrix.transposed_times(_basis(matrix.times(basis))))
-    directions: Array = basis @ singular_vectors(matrix.times(basis).T, count)[0]
+        basis = _basis(matrix.gram_times(basis))
+    within = np.linalg.eigh(basis.T @ matrix.gram_times(basis))[1]
+    directions: Array = basis @ within[:, ::-1][:, :count]
     return directions
 
 

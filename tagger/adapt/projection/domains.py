@@ -60,4 +60,4 @@ def fit_projected(
     extended = copy(setting)
     extended.dev = setting.dev._replace(features=projection.extend(setting.dev.features))
     weights = extended.fit(projection.extend(setting.source.features), setting.source.gold, seed)
-    return Fitted(setting.tagger(projection.fold(weights)), {})
+    return Fitted(setting.tagger(projection.fold(weights)), extended.epochs_of(weights))
