@@ -12,6 +12,7 @@ from tagger.active.simulation import Point, Simulation, mean_curve
 from tagger.corpus import Document
 from tagger.features.lexicon import Resources, build_lexicon, cluster_pool
 from tagger.lexicon.clusters import Clusters
+from tagger.model import Start
 from tagger.options import ModelOptions
 from tagger.progress import Progress, part_of, silent
 from tagger.scoring.exact import Scorer, score
@@ -30,6 +31,7 @@ def prepare(
     resources: Resources,
     *,
     pool_clusters: Sequence[Clusters] | None = None,
+    start: Start | None = None,
     scorer: Scorer = score,
     progress: Progress = silent,
 ) -> Simulation:
@@ -53,7 +55,7 @@ def prepare(
     if not setup.clusters:
         lexicon = replace(lexicon, clusters={})
     progress("Building features", 0)
-    learner = Learner(pool, lexicon, options)
+    learner = Learner(pool, lexicon, options, start)
     return Simulation(HmmLearner(learner) if setup.model == HMM else learner, pool, test, scorer)
 
 
@@ -67,6 +69,7 @@ def run_setups(
     budgets: Sequence[int],
     seeds: int,
     corrections: bool,
+    start: Start | None = None,
     scorer: Scorer = score,
     progress: Progress = silent,
 ) -> Runs:
@@ -79,7 +82,14 @@ def run_setups(
     for _, group in groupby(runs, lambda setup: (setup.model, setup.clusters)):
         alike = list(group)
         simulation = prepare(
-            alike[0], pool, test, options, resources, pool_clusters=pool_clusters, scorer=scorer
+            alike[0],
+            pool,
+            test,
+            options,
+            resources,
+            pool_clusters=pool_clusters,
+            start=start,
+            scorer=scorer,
         )
         for setup, seed in product(alike, range(options.seed, options.seed + seeds)):
             own = part_of(progress, next(steps), len(runs) * seeds, f"{setup.name}, seed {seed}")

@@ -11,6 +11,7 @@ from tagger.active.confidence import doubts
 from tagger.active.learner import Learner, Suggestion
 from tagger.active.strategies import STRATEGIES, Question
 from tagger.corpus import Document, TokenSpan
+from tagger.errors import InputError
 from tagger.features.tokens import Tokens
 from tagger.learn.hmm.model import Hmm
 from tagger.learn.hmm.text import Text
@@ -35,6 +36,9 @@ class HmmLearner:
 
     def __init__(self, untrained: Learner) -> None:
         self._untrained, self.tokens = untrained, untrained.tokens
+        self.start = untrained.start
+        if self.start:
+            raise InputError("the HMM cannot go on from another model")
         self._text = Text.of(self.tokens)
 
     def with_seed(self, seed: int) -> Self:

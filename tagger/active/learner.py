@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tagger.active.confidence import doubts
-from tagger.active.going_on import first_weights
+from tagger.active.going_on import first_weights, go_on
 from tagger.active.pool import Pool
 from tagger.active.strategies import STRATEGIES, Question
 from tagger.arrays import Array, Indices, take_runs
@@ -86,9 +86,9 @@ class Learner:
             self._encode(tags, sentences, answers), _open_tags(tags, sentences, unknown or {})
         )
         features, rng = self.features.take(sentences), np.random.default_rng(self.options.seed)
-        return self._tagger(
-            perceptron.train(features, gold, tags, recipe, rng, progress, initial=initial)
-        )
+        if initial is not None:
+            return self._tagger(go_on(initial, features, gold, recipe, rng, progress)[0])
+        return self._tagger(perceptron.train(features, gold, tags, recipe, rng, progress))
 
     def _tagger(self, weights: Weights) -> Tagger:
         return Tagger(weights, self.preset.feature_set, self.lexicon, self.options, self.start)

@@ -11,6 +11,7 @@ from tagger.active.schedule import batch_words
 from tagger.corpus import Document, TokenSpan, labels_of, sentences_of
 from tagger.errors import InputError
 from tagger.features.tokens import Tokens
+from tagger.model import Start
 from tagger.progress import Progress, silent
 from tagger.scoring.corrections import count_corrections
 from tagger.scoring.documents import score_documents
@@ -35,6 +36,7 @@ class AnyLearner(Protocol):
     """What a simulation asks of a Learner. A `tagger` is None or one that its `train` gave."""
 
     tokens: Tokens
+    start: Start | None
 
     def with_seed(self, seed: int) -> "AnyLearner": ...
 
@@ -121,7 +123,7 @@ class Simulation:
     ) -> Iterator[tuple[int, list[TokenSpan]]]:
         """Sentences in the order in which an annotator meets them, each with its suggestion."""
         answered: list[int] = []
-        tagger, words = None, 0
+        tagger, words = self._train(learner, []) if learner.start else None, 0
         while True:
             batch, enough = [], words + batch_words(words)
             for sentence in learner.rank(tagger, answered, self._unavailable, strategy, rng):
@@ -134,7 +136,7 @@ class Simulation:
             suggestions = learner.suggest(tagger, batch)
             yield from zip(batch, (suggestion.spans for suggestion in suggestions), strict=True)
             answered += batch
-            if retrain and any(self._answers[sentence] for sentence in answered):
+            if retrain and (tagger or any(self._answers[sentence] for sentence in answered)):
                 tagger = self._train(learner, answered)
 
     def _train(self, learner: AnyLearner, sentences: Sequence[int]) -> AnyTagger:
@@ -145,7 +147,7 @@ class Simulation:
         self, learner: AnyLearner, answered: Sequence[int], words: int, corrections: int | None
     ) -> Point:
         result = Score(0, 0, len([span for d in self._test for span in d.spans or ()]))
-        if answered:
+        if answered or learner.start:
             tagged = self._train(learner, answered).annotate(self._test)
             result = score_documents(self._test, tagged, self._scorer)
         entities = sum(len(self._answers[sentence]) for sentence in answered)

@@ -6,11 +6,13 @@ from tagger.adapt import (
     forest,
     map_adaptation,
     memm,
+    pooled,
     priors,
     recall,
     scl,
     self_training,
     svd,
+    warm_start,
 )
 from tagger.adapt.method import Method
 
@@ -30,6 +32,8 @@ METHODS: dict[str, Method] = {
         recall.OUTSIDE_BIAS,
         memm.MEMM,
         map_adaptation.MAP,
+        warm_start.WARM_START,
+        pooled.POOLED,
         co_training.CO_TRAINING,
         forest.FOREST,
     )

@@ -9,8 +9,9 @@ import click
 
 from tagger.active.chart_file.page import Table, chart_page
 from tagger.active.setups import HMM, MODELS, Setup, combinations
-from tagger.cli import arguments, experimenting
+from tagger.cli import arguments, experimenting, starting
 from tagger.cli.terminal import print_table, progress_bar, warn
+from tagger.corpus import labels_of
 from tagger.files import replacing
 from tagger.options import DEFAULT_STRATEGY, LIST_PRESETS, STRATEGY_NAMES
 
@@ -77,6 +78,8 @@ def _check_target(context: click.Context, parameter: click.Parameter, f1: float 
     metavar="FILE.html",
     help="Draw the curves in a self-contained page.",
 )
+@starting.start_option
+@starting.map_option
 @arguments.json_option
 @arguments.encoding_option
 @arguments.model_options
@@ -90,25 +93,34 @@ def simulate(
     seeds: int,
     target: float | None,
     chart: str | None,
+    start_path: str | None,
+    mapping: dict[str, str],
     as_json: bool,
     encoding: str | None,
     model: arguments.ModelArguments,
 ) -> None:
     """Draw learning curves, with POOL's own labels standing in for an annotator."""
     setups = _setups(models, use_clusters, strategies, model)
+    if start_path and HMM in models:
+        raise click.UsageError("the HMM cannot go on from another model, so leave out --start")
     with progress_bar() as progress:
         from tagger.active.experiments import curves_of, run_setups, words_needed
 
         progress("Reading", 0)
+        start = starting.read_start(start_path, mapping, model.options.language)
+        documents = experimenting.read_corpus(pool, model.options.language, encoding)
+        if start and (absent := sorted({*start.labels} - {*labels_of(documents)})):
+            warn(f"POOL has no {', '.join(absent)}, so the model's are ignored; see --map")
         runs = run_setups(
             setups,
-            experimenting.read_corpus(pool, model.options.language, encoding),
+            documents,
             experimenting.read_corpus(test, model.options.language, encoding),
             model.options,
             model.read_resources(),
             budgets=budgets,
             seeds=seeds,
             corrections=True,
+            start=start,
             progress=progress,
         )
     curves, needs = curves_of(runs), None

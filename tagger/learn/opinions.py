@@ -6,6 +6,7 @@ and the few rivals with the least gap, in our tags. Each is a feature whose valu
 gap, so weights that give each feature's value to its own tag reproduce the other model's path.
 """
 
+import math
 from collections.abc import Mapping
 from itertools import chain
 
@@ -106,14 +107,16 @@ class Opinions:
         )
 
     def followed(self, tags: TagSet, trust: float) -> Weights:
-        """Weights that give their choice the score `trust`. A label that `tags` lacks is no name."""
+        """Weights that give their choice the score `trust`. Labels that `tags` lacks go."""
         ours, outside = self._ours, tags.label == OUTSIDE
         rivals = np.array(_names(ours))[:, None] == np.array(_names(tags))
         rivals[ours.label == OUTSIDE] = outside
         choices = np.where(rivals.any(axis=1, keepdims=True), rivals, outside)
         keys: Keys = np.append(self._choices, self._rivals)
         rows = (np.vstack([choices, rivals]) * trust / VALUE).astype(np.float32)
-        return Weights(tags, keys, rows, np.zeros((len(tags) + 1,) * 2, np.float32))
+        weights = Weights(tags, keys, rows, np.zeros((len(tags) + 1,) * 2, np.float32))
+        weights.typical_margin = trust * (1 - math.exp(-1 / REACH))
+        return weights
 
 
 def _names(tags: TagSet) -> list[str]:
