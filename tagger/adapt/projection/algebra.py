@@ -1,16 +1,31 @@
 """The SVD of a token matrix, and the regression of some of its columns on all the others."""
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from tagger.adapt.projection.matrix import TokenMatrix
 from tagger.arrays import Array, Indices
 from tagger.progress import Progress, silent
 
 POWER_STEPS = 8
-MOST_STEPS = 40
+MOST_STEPS = 50
 TOLERANCE = 1e-3
 # Products are in single precision, so a direction this much weaker than the first is noise.
 LEAST_SINGULAR_VALUE = 1e-5
+
+# The limit on threads is the whole process's, so one job must not lift it under another.
+_limit_lock = threading.Lock()
+
+
+@contextmanager
+def on_one_thread() -> Iterator[None]:
+    """BLAS rounds differently on more threads, and a perceptron makes much of the last bit."""
+    with _limit_lock, threadpool_limits(1, "blas"):
+        yield
 
 
 def singular_vectors(matrix: Array, count: int) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from tagger.adapt.method import Fitted
 from tagger.adapt.parts import join_features
+from tagger.adapt.projection.algebra import on_one_thread
 from tagger.adapt.projection.dense import Projection
 from tagger.adapt.projection.matrix import TokenMatrix, commonest_keys, mean_l1_norm
 from tagger.adapt.setting import Setting
@@ -52,10 +53,12 @@ def fit_projected(
 ) -> Fitted:
     """The seeds share the projection, which is kept under `name`."""
     domains = domains_of(setting)
-    projection = setting.once(
-        ("projection", name),
-        lambda: Projection.scaled(domains.matrix, directions(domains), domains.l1_norm),
-    )
+
+    def project() -> Projection:
+        with on_one_thread():
+            return Projection.scaled(domains.matrix, directions(domains), domains.l1_norm)
+
+    projection = setting.once(("projection", name), project)
     # The epochs are chosen on development data, which then needs the dense features too.
     extended = copy(setting)
     extended.dev = setting.dev._replace(features=projection.extend(setting.dev.features))
