@@ -39,6 +39,7 @@ in_project: list[URLPattern | URLResolver] = [
     path("", include("annotator.evaluation.mistakes.urls")),
     path("", include("annotator.evaluation.versions.urls")),
     path("", include("annotator.evaluation.playground.urls")),
+    path("", include("annotator.evaluation.starting.urls")),
 ]
 
 urlpatterns = [

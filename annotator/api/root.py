@@ -9,7 +9,7 @@ from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, ValidationError
 from ninja.security import HttpBearer
 
-from annotator.api import imports, tagging, transfer
+from annotator.api import imports, starting, tagging, transfer
 from annotator.api.forecast import router as forecast_router
 from annotator.api.routes import router
 from annotator.pool.imports.sizes import too_many
@@ -37,6 +37,7 @@ api.add_router("", imports.router)
 api.add_router("", tagging.router)
 api.add_router("", forecast_router)
 api.add_router("", transfer.router)
+api.add_router("", starting.router)
 
 
 def _refusal(status: int, detail: str) -> HttpResponse:

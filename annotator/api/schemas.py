@@ -69,7 +69,14 @@ class SentenceOut(Schema):
     suggestions: list[Span]
     doubts: list[float]
     reason: Literal[
-        "random", "cold-start", "ranked", "held-out", "second-opinion", "requested", "second-look"
+        "random",
+        "cold-start",
+        "ranked",
+        "held-out",
+        "second-opinion",
+        "requested",
+        "second-look",
+        "development",
     ]
 
 

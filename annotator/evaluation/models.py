@@ -4,6 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from annotator.evaluation.experiments import models as experiments  # noqa: F401 (for Django)
+from annotator.evaluation.starting import models as starting  # noqa: F401
 from annotator.pool.models import Sentence, Split, storage_name
 from annotator.projects.models import Project
 from annotator.training.models import ModelVersion

@@ -60,7 +60,8 @@ def words_left(project: Project) -> int:
 
 
 def comparable_curve(points: Sequence[Point]) -> Curve:
-    usable = [point for point in points if point.comparable]
+    # The trend is in doublings of the words, so a start's point at 0 words has no place in it.
+    usable = [point for point in points if point.comparable and point.words]
     if not usable:
         return Curve([], [], entities=0, margin=0)
     band = usable[-1].band.f1

@@ -42,6 +42,25 @@ KINDS = {
         EXPERIMENTS,
         "experiment-run",
     ),
+    "source": Kind(
+        "Read the source",
+        "annotator.evaluation.starting.copying.copy_source",
+        BULK,
+        "source",
+        clean_up="annotator.evaluation.starting.copying.discard_source",
+    ),
+    "comparison-data": Kind(
+        "Prepare a comparison",
+        "annotator.evaluation.starting.freezing.prepare",
+        EXPERIMENTS,
+        "comparison",
+    ),
+    "comparison-run": Kind(
+        "Try a setup", "annotator.evaluation.starting.trying.try_method", EXPERIMENTS, "comparison"
+    ),
+    "trade-off": Kind(
+        "Draw the trade-off", "annotator.evaluation.starting.trade_off.draw", BULK, "trade-off"
+    ),
     "tag": Kind(
         "Tag",
         "annotator.evaluation.playground.tagging.tag",

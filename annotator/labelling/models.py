@@ -14,6 +14,7 @@ class Reason(models.TextChoices):
     COLD_START = "cold-start"  # chosen without a model; suggestions come from word lists
     RANKED = "ranked"  # chosen by the model, with the project's strategy
     HELD_OUT = "held-out"  # of the random sample that measures the model; never has suggestions
+    DEVELOPMENT = "development"  # drawn at random to compare setups on; never has suggestions
     SECOND_OPINION = "second-opinion"  # for a second person, who does not see the first's answer
     REQUESTED = "requested"  # sent to the front of the queue
     SECOND_LOOK = "second-look"  # labelled before a label that it may hold
@@ -54,7 +55,7 @@ class Request(models.Model):
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="+")
     sentence = models.OneToOneField(Sentence, models.CASCADE, related_name="request")
-    reason = models.CharField(max_length=20, choices=Reason)  # REQUESTED or SECOND_LOOK
+    reason = models.CharField(max_length=20, choices=Reason)  # REQUESTED, SECOND_LOOK, DEVELOPMENT
     label = models.ForeignKey(Label, models.CASCADE, null=True, related_name="+")  # to look for
     suggestions = models.JSONField(default=list)  # LabelSpans; of a second look, that label's only
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")

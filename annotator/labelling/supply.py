@@ -62,7 +62,11 @@ class Supply:
                     continue
                 if request.reason == Reason.SECOND_LOOK and annotation:
                     yield from self._take(second_look(request, annotation, self._reader))
-                elif not annotation and sentence.fingerprint not in barred:
+                elif annotation or sentence.fingerprint in barred:
+                    continue
+                elif request.reason == Reason.DEVELOPMENT:
+                    yield from self._take(Lease(sentence=sentence, reason=Reason.DEVELOPMENT))
+                else:
                     offer = offer_of(sentence, ranked.get(sentence.pk))
                     offer.reason = Reason.REQUESTED
                     yield from self._take(offer)

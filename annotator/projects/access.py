@@ -30,6 +30,12 @@ def visible_projects(user: User) -> QuerySet[Project]:
     return projects if user.is_admin else projects.filter(memberships__user=user)
 
 
+def projects_led_by(user: User) -> QuerySet[Project]:
+    """Those that the user may export."""
+    led = Membership.objects.filter(user=user, role=Role.LEAD).values("project")
+    return visible_projects(user) if user.is_admin else visible_projects(user).filter(pk__in=led)
+
+
 def leads(user: User, project_id: int) -> bool:
     memberships = Membership.objects.filter(project_id=project_id, user=user, role=Role.LEAD)
     return user.is_admin or memberships.exists()

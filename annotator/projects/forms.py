@@ -79,6 +79,19 @@ class ProjectForm(forms.Form):
         required=False,
         help_text="The kinds of name to find, with commas between them. You can add more later.",
     )
+    start = forms.ChoiceField(
+        label="Start from",
+        required=False,
+        widget=forms.RadioSelect,
+        initial="nothing",
+        choices={
+            "nothing": "Nothing: the model learns from your answers alone",
+            "project": "Another project",
+            "corpus": "A labelled corpus",
+            "model": "A model file",
+        },
+        help_text="With a start, the very first sentence has suggestions.",
+    )
 
     def clean_labels(self) -> list[str]:
         return [name for name in re.split("[,،，、]", self.cleaned_data["labels"]) if name.strip()]

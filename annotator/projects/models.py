@@ -35,6 +35,7 @@ class Project(models.Model):
     seed = models.PositiveIntegerField(default=0)
     overlap = models.PositiveSmallIntegerField(default=0)  # percent of sentences for two people
     double_sample = models.BooleanField(default=False)  # the whole held-out sample goes to two
+    lean = models.FloatField(default=0)  # from -1, fewer false names, to 1, fewer missed
     revision = models.PositiveIntegerField(default=0)  # goes up when text or resources change
     served = models.PositiveBigIntegerField(default=0)  # leases so far; paces the held-out sample
     created_at = models.DateTimeField(default=timezone.now)

@@ -2,6 +2,7 @@
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 
 from annotator.projects.access import user_of, visible_projects
 from annotator.projects.creation import create_project
@@ -17,5 +18,9 @@ def start_project(request: HttpRequest) -> HttpResponse:
     form = ProjectForm(request.POST or None)
     if form.is_valid():
         with errors_shown_on(form):
-            return redirect("data", create_project(user_of(request), **form.cleaned_data).pk)
+            kind = form.cleaned_data.pop("start")
+            project = create_project(user_of(request), **form.cleaned_data)
+            if kind in ("", "nothing"):
+                return redirect("data", project.pk)
+            return redirect(reverse("start", args=[project.pk], query={"kind": kind}))
     return render(request, "projects/new.html", {"form": form})

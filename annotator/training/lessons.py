@@ -43,8 +43,10 @@ class Lesson:
 
     @cached_property
     def taught(self) -> list[str]:
-        """The labels with an example. A model would only guess at the others."""
-        return sorted({span.label for spans in self.answers.values() for span in spans})
+        """The labels with an example, or from the start. A model would only guess at the others."""
+        shown = {span.label for spans in self.answers.values() for span in spans}
+        start = self.workspace.learner.start
+        return sorted(shown.union(start.labels if start else ()))
 
     @cached_property
     def ids(self) -> dict[str, int]:

@@ -1,10 +1,10 @@
-"""The models that a project has trained."""
+"""The models that a project has trained, and what it started from."""
 
 from django.db import models
 from django.utils import timezone
 
 from annotator.pool.models import storage_name
-from annotator.projects.models import Project
+from annotator.projects.models import Project, User
 
 
 class ModelVersion(models.Model):
@@ -45,3 +45,51 @@ class TrainedOn(models.Model):
 
     def __str__(self) -> str:
         return f"training data of {self.version}"
+
+
+class Source(models.Model):
+    """What a project starts from: its own copy, which is no part of its text or annotations."""
+
+    class Kind(models.TextChoices):
+        PROJECT = "project", "Another project"
+        CORPUS = "corpus", "A labelled corpus"
+        MODEL = "model", "A model file"
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="sources")
+    kind = models.CharField(max_length=20, choices=Kind)
+    name = models.CharField(max_length=255)
+    ready = models.BooleanField(default=False)  # until then, `file` is the upload
+    file = models.FileField(upload_to=storage_name, blank=True)  # a model, or native JSONL
+    words = models.PositiveBigIntegerField(default=0)
+    names = models.JSONField(default=dict)  # its label: how many names have it; null in a model
+    mapping = models.JSONField(default=dict)  # its label: the id of ours; the others are ignored
+    # The model of its text, kept for as long as the digest of what it was trained from holds.
+    trained = models.FileField(upload_to=storage_name, blank=True)
+    trained_from = models.CharField(max_length=64, blank=True)
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["project"], condition=models.Q(ready=True), name="one_source_in_use"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Adoption(models.Model):
+    """An adapted model, which the project goes on from in place of its source's plain one."""
+
+    project = models.OneToOneField(Project, models.CASCADE, related_name="+")
+    method = models.CharField(max_length=100)
+    file = models.FileField(upload_to=storage_name)
+    labels = models.JSONField()  # the file's name for a label: the label's id
+    learnt = models.BinaryField()  # `starts.text_key` of its labelled sentences, 8 bytes each
+    set_aside = models.BooleanField(default=False)  # some of those are held out by now
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"adopted {self.method}"

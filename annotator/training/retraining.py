@@ -18,6 +18,7 @@ from annotator.projects.models import Project
 from annotator.training import versions
 from annotator.training.lessons import Lesson, open_lesson
 from annotator.training.models import ModelVersion
+from tagger.active.leaning import leaning
 from tagger.corpus import sentences_of
 from tagger.model import Tagger
 
@@ -38,10 +39,11 @@ def retrain(run: Run) -> None:
     asked = run.job.requested_by_id is not None
     enough = asked or len(labelled) >= min(FIRST_MODEL_AFTER, len(workspace.numbers))
     tagger = None
-    if lesson.entities and (enough or project.versions.exists()):
+    if workspace.footing or (lesson.entities and (enough or project.versions.exists())):
         tagger = workspace.learner.train(
             lesson.answers, lesson.taught, unknown=lesson.unknown, progress=run.progress
         )
+        tagger = leaning(tagger, project.lean)
 
     entries = _rank(lesson, tagger)
     with run.publishing():
@@ -63,7 +65,13 @@ def retrain(run: Run) -> None:
     )
     # Without ids, so that a project that has moved to another server knows its latest version.
     dates = [(x.name, x.created_at.timestamp()) for x in lesson.labels if x.name in version.labels]
-    inputs = (project.revision, tagger.options, dates)
+    inputs: tuple[object, ...] = (project.revision, tagger.options, dates)
+    if footing := workspace.footing:
+        version.settings |= {"start": footing.name, "method": footing.method}
+        inputs += (footing.identity,)
+    if project.lean:
+        version.settings["lean"] = project.lean
+        inputs += (project.lean,)
     unknown = {number: sorted(names) for number, names in lesson.unknown.items()}
     answers = (lesson.answers, unknown, [sentence.cuts for sentence in labelled])
     version.digest = hashlib.sha256(repr((inputs, answers)).encode()).hexdigest()

@@ -22,6 +22,7 @@ from annotator.pool.documents import (
 from annotator.pool.models import Clustering, Sentence
 from annotator.pool.resources import load_resources
 from annotator.projects.models import Project
+from annotator.training.starts import Footing, open_footing
 from tagger.active.learner import Learner
 from tagger.corpus import Document
 from tagger.features.lexicon import build_lexicon
@@ -36,6 +37,7 @@ class Workspace:
     sentence_ids: list[int]  # by the learner's number for a sentence
     numbers: dict[int, int]  # and back
     documents: list[Document]
+    footing: Footing | None
     tokenisations: dict[int, int] = field(default_factory=dict)  # by sentence id, where not 0
 
     def follow_cuts(self, labelled: Iterable[Labelled]) -> None:
@@ -56,7 +58,8 @@ class Workspace:
                 document.sentences[index] = library_sentence(
                     document.text, row.start, then.offsets, then.columns
                 )
-        self.learner = Learner(documents, self.learner.lexicon, self.learner.options)
+        old = self.learner
+        self.learner = Learner(documents, old.lexicon, old.options, old.start)
         self.documents, self.tokenisations = documents, self.tokenisations | wanted
 
 
@@ -94,6 +97,6 @@ def _build(project: Project, progress: Progress) -> Workspace | None:
         progress=progress,
     )
     numbers = {pk: number for number, pk in enumerate(text.sentence_ids)}
-    return Workspace(
-        Learner(text.documents, lexicon, options), text.sentence_ids, numbers, text.documents
-    )
+    footing = open_footing(project, progress)
+    learner = Learner(text.documents, lexicon, options, footing.start if footing else None)
+    return Workspace(learner, text.sentence_ids, numbers, text.documents, footing)

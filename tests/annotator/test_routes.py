@@ -8,17 +8,18 @@ from django.core.management import call_command
 from django.db import transaction
 from django.test import Client
 
-from annotator.api import forecast, imports, routes, tagging, transfer
+from annotator.api import forecast, imports, routes, starting, tagging, transfer
 from annotator.evaluation.experiments.models import Experiment
 from annotator.evaluation.models import Tagging
 from annotator.evaluation.playground.tagging import start_tagging
+from annotator.evaluation.starting import control
 from annotator.labelling.desk import owner_key
 from annotator.labelling.models import Answer
 from annotator.pool.imports.previews import start_preview
 from annotator.pool.resources import start_resource
 from annotator.projects.invitations import invite
 from annotator.projects.models import User
-from tests.annotator.helpers import Api, label, signed_in, work
+from tests.annotator.helpers import Api, conll, label, sentences, signed_in, upload, work
 from tests.annotator.routes import PROJECT_ROUTES, ROUTES, filled
 
 # The least role that each route needs: the table in docs/admins.md. A new route must be added.
@@ -34,7 +35,8 @@ NEEDS = {
         discard-upload bad-rows undo-import export resources neighbours
         word-lists remove-resource jobs cancel-job versions version version-errors version-file
         compare-versions pin-version unpin-version playground explain tagging tag-pool tagged
-        exports export-summary archive""",
+        start map-start remove-start best-setup cancel-comparison adopt restore-plain ask-sample
+        comparison-csv lean draw-trade-off trade-off-csv exports export-summary archive""",
     "admin": """accounts switch-account switch-admin make-reset-link experiments experiment
         new-experiment new-project-experiment experiment-means experiment-runs cancel-experiment
         delete-experiment""",
@@ -124,22 +126,28 @@ def test_every_page_follows_the_role_table(ids, outsider, teammate, owner, admin
     assert found == expected
 
 
-def test_api_calls_follow_the_roles(ids, owner, teammate, outsider):
+def test_api_calls_follow_the_roles(ids, tested, owner, teammate, outsider):
+    corpus = conll(sentences(20, first=3000)).encode()
+    upload(tested, conll(sentences(60, first=2000)), "train", "train.conll")
+    control.start_from_file(tested, owner, "corpus", ContentFile(corpus, "news.conll"))
+    work()
     callers = [Api(user) for user in (owner, teammate, outsider)]
     calls = [
         (operation.view_func.__name__, operation.methods[0], filled(route, ids))
-        for module in (routes, imports, tagging, forecast, transfer)
+        for module in (routes, imports, tagging, forecast, transfer, starting)
         for route, view in module.router.path_operations.items()
         for operation in view.operations
         if "{" in route
     ]
     paths = Client().get("/api/v1/openapi.json").json()["paths"]
     assert len(calls) == sum(len(methods) for path, methods in paths.items() if "{" in path)
-    for name, method, path in calls:
-        body = {"spans": [], "text": "Ada", "offset": 0} if method != "GET" else None
+    for name, method, path in sorted(calls, key=lambda call: call[0] == "remove_start"):
+        body = {"spans": [], "text": "Ada", "offset": 0, "lean": 0} if method != "GET" else None
         lead, member, stranger = (
-            api.client.post(f"/api/v1{path}", {"file": ContentFile(b"Hi.", "hi.txt")})
-            if name in ("import_file", "preview_file")
+            api.client.post(
+                f"/api/v1{path}", {"file": ContentFile(b"Hi.", "hi.txt"), "kind": "corpus"}
+            )
+            if name in ("import_file", "preview_file", "set_start")
             else api(method, path, body)
             for api in callers
         )

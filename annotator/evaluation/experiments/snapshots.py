@@ -21,6 +21,7 @@ from tagger.lexicon.clusters import Clusters
 from tagger.lexicon.gazetteers import WordList
 
 VERSION = 1
+_TEXTS = ("pool", "test", "source")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Snapshot:
     resources: Resources
     pool_clusters: Sequence[Clusters] | None = None  # None until they are needed
     model_labelled: bool = False
+    source: Sequence[Document] = ()  # labelled text of another domain
 
 
 def save(snapshot: Snapshot, field: FieldFile) -> None:
@@ -48,7 +50,7 @@ def load(field: FieldFile) -> Snapshot:
         if head["version"] != VERSION:
             raise InputError("Another version of Forenoon prepared this experiment. Start it anew.")
         for kind, value in map(json.loads, packed):
-            found[kind].append(_document(*value) if kind in ("pool", "test") else value)
+            found[kind].append(_document(*value) if kind in _TEXTS else value)
     resources = Resources(
         [Clusters(*value) for value in found["clusters"]],
         [WordList(name, list(map(tuple, rows)), label) for name, rows, label in found["list"]],
@@ -61,6 +63,7 @@ def load(field: FieldFile) -> Snapshot:
         resources,
         pool_clusters if head["clustered"] else None,
         head["model_labelled"],
+        found["source"],
     )
 
 
@@ -70,8 +73,8 @@ def _records(snapshot: Snapshot) -> Iterator[object]:
         "clustered": snapshot.pool_clusters is not None,
         "model_labelled": snapshot.model_labelled,
     }
-    for kind, documents in (("pool", snapshot.pool), ("test", snapshot.test)):
-        for document in documents:
+    for kind in _TEXTS:
+        for document in getattr(snapshot, kind):
             rows = [(s.words, s.offsets, s.spans, s.unknown) for s in document.sentences]
             yield kind, (document.text, rows)
     resources = snapshot.resources

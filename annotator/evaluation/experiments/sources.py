@@ -92,15 +92,15 @@ def _read_project(run: Run, project: Project) -> Snapshot:
     held_out = load_text(Sentence.objects.filter(source__in=sources, split=split), uncut=True)
     clusterings = project.clusterings.filter(origin=Clustering.Origin.POOL, live=True)
     return Snapshot(
-        _without_open_copies(_answered(training_text(sources), answers, labels)),
-        _answered(held_out, scored, labels),
+        _without_open_copies(answered(training_text(sources), answers, labels)),
+        answered(held_out, scored, labels),
         load_resources(project),
         [load_clusters(clustering) for clustering in clusterings.order_by("id")],
         gold.filter(author=None, sentence__source__model_labelled=True).exists(),
     )
 
 
-def _answered(text: Text, answers: Iterable[Labelled], labels: Collection[Label]) -> list[Document]:
+def answered(text: Text, answers: Iterable[Labelled], labels: Collection[Label]) -> list[Document]:
     """The uncut `text` with its answers, each in the tokens that its spans count."""
     names = {label.pk: label.name for label in labels}
     places = [(d, index) for d in text.documents for index in range(len(d.sentences))]

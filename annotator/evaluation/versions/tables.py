@@ -152,6 +152,7 @@ def versions_table(entries: Sequence[Entry]) -> Table:
         *("version", "trained_at", "seconds", "words", "sentences", "names"),
         *("preset", "strategy", "seed", "resources", "pinned", "file_kept"),
         *("precision", "recall", "f1", "held_out_sentences", "caveat"),
+        *("lean", "start", "method"),
     ]
     rows = []
     for entry in entries:
@@ -165,6 +166,8 @@ def versions_table(entries: Sequence[Entry]) -> Table:
                 *("yes" if flag else "no" for flag in (version.pinned, version.file)),
                 *([*_rates(score), version.measurement.sentences] if score else [None] * 4),
                 entry.caveat,
+                version.settings.get("lean", 0),
+                *(version.settings.get(name) for name in ("start", "method")),
             ]
         )
     return headings, rows

@@ -111,7 +111,11 @@ class Checks:
             raise ValueError("a clustering has a resource if that is its origin, and only then")
 
     def versions(self, row: Values) -> None:
-        row["settings"] = dict(row["settings"])
+        row["settings"] = row["settings"].model_dump(exclude_unset=True)
+
+    def adoptions(self, row: Values) -> None:
+        if len(row["learnt"]) % 8:
+            raise ValueError("learnt must have 8 bytes for each sentence")
 
     def trained_on(self, row: Values) -> None:
         if len(row["names"]) % 8 or len(row["sentences"]) % 8:

@@ -11,13 +11,18 @@ import tagger
 from annotator.pool.clusterings import index_clustering, load_clusters
 from annotator.pool.models import Clustering, Import, Resource
 from annotator.pool.storage import local_copy, sha256_of
-from annotator.training.models import ModelVersion
+from annotator.training.models import Adoption, ModelVersion, Source
+from annotator.training.starts import source_text
 from annotator.transfer.archive.reading import Archive
 from annotator.transfer.archive.tables import MB, Table
+from tagger.corpus import labels_of
 from tagger.errors import InputError
 from tagger.lexicon.supersenses import read_wordnet
 
-MOST_BYTES = {"versions": 512 * MB, "clusterings": 256 * MB}  # these are read into memory
+# These are read into memory.
+MOST_BYTES = {"clusterings": 256 * MB} | dict.fromkeys(
+    ("versions", "sources", "adoptions"), 512 * MB
+)
 
 
 class Files:
@@ -43,8 +48,10 @@ def check_file(row: Any) -> None:
     try:
         if isinstance(row, Import):
             _check_upload(row)
-        elif isinstance(row, ModelVersion) and row.file:
+        elif isinstance(row, ModelVersion | Adoption) and row.file:
             _check_model(row)
+        elif isinstance(row, Source):
+            _check_source(row)
         elif isinstance(row, Clustering):
             _index(row)
         elif isinstance(row, Resource) and row.kind == Resource.Kind.WORDNET:
@@ -67,10 +74,20 @@ def _check_upload(source: Import) -> None:
             raise ValueError("its file does not have the SHA-256 that it states")
 
 
-def _check_model(version: ModelVersion) -> None:
+def _check_model(version: ModelVersion | Adoption) -> None:
     with version.file.open("rb") as file:
         if unknown := set(tagger.load(file).labels) - version.labels.keys():
             raise ValueError(f"its model has labels that it does not list: {sorted(unknown)}")
+
+
+def _check_source(source: Source) -> None:
+    if source.kind == Source.Kind.MODEL:
+        with source.file.open("rb") as file:
+            labels = set(tagger.load(file).labels)
+    else:
+        labels = set(labels_of(source_text(source)))
+    if not labels or labels != source.names.keys() or not source.mapping.keys() <= labels:
+        raise ValueError("its names and mapping must list the labels of its file")
 
 
 def _index(clustering: Clustering) -> None:

@@ -24,6 +24,7 @@ Reason = Literal[
     "edit",
     "revert",
     "review",
+    "development",
 ]
 CURRENT = "current"  # in place of a digest of the held-out set as it stands in the archive
 
@@ -51,6 +52,7 @@ class Project(Row):
     revision: Annotated[int, Field(ge=0, lt=2**30)]
     served: v.Total
     created_at: v.Time
+    lean: v.Lean = 0
 
 
 class Label(Row):
@@ -140,7 +142,7 @@ class Skip(Row):
 
 class Request(Row):
     sentence: v.SentenceId
-    reason: Literal["requested", "second-look"]
+    reason: Literal["requested", "second-look", "development"]
     label: v.LabelId | None
     suggestions: v.Spans
     created_by: v.PersonId
@@ -182,12 +184,35 @@ class Clustering(Row):
     file: v.FileName
 
 
+class Source(Row):
+    kind: Literal["project", "corpus", "model"]
+    name: v.Title
+    file: v.FileName
+    words: v.Total
+    names: v.Keyed[str, v.Count | None]
+    mapping: v.Keyed[str, v.LabelId]
+    created_by: v.PersonId
+    created_at: v.Time
+
+
+class Adoption(Row):
+    method: Annotated[str, Field(max_length=100)]
+    file: v.FileName
+    labels: v.Keyed[str, v.LabelId]
+    learnt: bytes
+    set_aside: bool
+    created_at: v.Time
+
+
 class Settings(Row):
     preset: str
     strategy: str
     seed: v.Count
     language: str
     resources: v.Many[tuple[Literal["pool", "ready", ResourceKind], str]] | None
+    lean: v.Lean = 0
+    start: str | None = None
+    method: str | None = None
 
 
 class Version(Row):

@@ -18,12 +18,14 @@ MODELS_LEFT_OUT = {
     "work in progress": "Job Worker Lease Preview Arrival",
     "made again on arrival": "QueueEntry ClusterPage",
     "a download, which the model can make again": "Tagging",
+    "a measurement, which can be made again": "Comparison Candidate TradeOff",
     "the server's, not a project's": "Experiment Trial",
 }
 FIELDS_LEFT_OUT = {
     "people": """password last_login is_superuser is_staff is_active first_name last_name email
         date_joined groups user_permissions""",
     "sentences": "source length fingerprint",  # they follow from the rest
+    "sources": "trained trained_from",  # it is trained again on arrival
     "clusterings": "language word_count class_count",  # of ready-made ones; read from the file
 }
 CHOICES_LEFT_OUT = {("imports", "draft"), ("imports", "pending"), ("clusterings", "ready")}
@@ -43,7 +45,7 @@ def test_every_field_and_choice_is_archived_or_left_out_on_purpose(table):
     assert set(fields) - {"id", "project"} - left_out == set(declared) - {"id"}
     for name in declared:
         stored = {value for value, _ in fields[name].choices or ()}
-        if name != "reason" or table.name != "requests":  # which only ever has two of them
+        if name != "reason" or table.name != "requests":  # which only ever has three of them
             missing = stored - set(get_args(declared[name].annotation))
             assert {(table.name, value) for value in missing} <= CHOICES_LEFT_OUT
 

@@ -1,0 +1,192 @@
+"""What a lead does with a source and with a comparison. Bad requests raise InputError."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from django.core.files import File
+from django.db import transaction
+
+from annotator.evaluation.starting.development import choose_development
+from annotator.evaluation.starting.models import PLAIN, Candidate, Comparison, TradeOff
+from annotator.jobs import recovery
+from annotator.jobs.models import OPEN, Job
+from annotator.jobs.requests import request_job
+from annotator.labelling.leases import lock_project
+from annotator.pool.changes import note_change
+from annotator.pool.imports.mapping import known_labels
+from annotator.pool.imports.sizes import TOO_LARGE
+from annotator.pool.storage import delete_after_commit, display_name
+from annotator.projects.access import projects_led_by
+from annotator.projects.creation import add_label
+from annotator.projects.models import Project, User
+from annotator.training.labels.names import claim_name
+from annotator.training.models import Adoption, Source
+from annotator.training.starts import adoption_of, names_for, source_of
+from tagger.errors import InputError
+from tagger.formats.limits import MAX_UPLOAD_BYTES
+from tagger.text.notices import shown
+
+NO_SOURCE = "This project starts from nothing. Choose a project, a corpus or a model first."
+CANNOT_MEASURE = "Setups cannot be measured yet: too few names are labelled. Label a random sample."
+
+
+def start_from_project(project: Project, user: User, other_id: int) -> Job:
+    other = projects_led_by(user).exclude(pk=project.pk).filter(pk=other_id).first()
+    if other is None:
+        raise InputError("You lead no such other project. Only a lead may copy its annotations.")
+    source = Source(project=project, kind=Source.Kind.PROJECT, name=other.name, created_by=user)
+    return _begin(source, other=other.pk)
+
+
+def start_from_file(
+    project: Project, user: User, kind: str, upload: File, **reading: str | None
+) -> Job:
+    """`reading` may give a corpus's `format` and `encoding`."""
+    if upload.size > MAX_UPLOAD_BYTES:
+        raise InputError(TOO_LARGE)
+    source = Source(project=project, kind=kind, name=display_name(upload), created_by=user)
+    source.file.save("upload", upload, save=False)
+    return _begin(source, **reading)
+
+
+def _begin(source: Source, **arguments: int | str | None) -> Job:
+    by, name = source.created_by, source.name
+    with transaction.atomic():
+        source.save()
+        return request_job(
+            "source", source.project_id, by=by, subject=name, source=source.pk, **arguments
+        )
+
+
+@contextmanager
+def _locked_source(project: Project) -> Iterator[Source]:
+    with transaction.atomic():
+        lock_project(project.pk)
+        if (source := source_of(project)) is None:
+            raise InputError(NO_SOURCE)
+        yield source
+
+
+def label_ids(project: Project, wanted: Mapping[str, str | None]) -> dict[str, int]:
+    """Labels that the project lacks are added to it."""
+    known, ids = known_labels(project), {}
+    for theirs, ours in wanted.items():
+        if ours is not None:
+            if (ours := ours.strip()) not in known:
+                known[ours] = add_label(project, claim_name(project.pk, ours))
+            ids[theirs] = known[ours].pk
+    return ids
+
+
+def map_labels(project: Project, changes: Mapping[str, str | None]) -> bool:
+    """Returns whether anything changed. What was measured or adopted before then goes."""
+    with _locked_source(project) as source:
+        if unknown := sorted(changes.keys() - source.names.keys()):
+            raise InputError(f"The source has no label named {shown(unknown[0])}.")
+        before = names_for(project, source.mapping)
+        source.mapping = label_ids(project, {**before, **changes})
+        if names_for(project, source.mapping) == before:
+            return False
+        source.save(update_fields=["mapping"])
+        _forget_results(project)
+        note_change(project.pk)
+    return True
+
+
+def remove_source(project: Project) -> None:
+    """Does nothing if there is none."""
+    with transaction.atomic():
+        lock_project(project.pk)
+        if source := source_of(project):
+            _forget_results(project)
+            delete_source(source)
+            note_change(project.pk)
+
+
+def delete_source(source: Source) -> None:
+    with transaction.atomic():
+        delete_after_commit(source.file)
+        delete_after_commit(source.trained)
+        source.delete()
+
+
+def compare(project: Project, user: User, everything: bool) -> Job:
+    """It replaces the project's last comparison."""
+    measurable = choose_development(project) is not None
+    with _locked_source(project) as source:
+        if not names_for(project, source.mapping):
+            raise InputError("None of the source's labels is mapped to one of this project.")
+        if not measurable:
+            raise InputError(CANNOT_MEASURE)
+        _delete_comparison(project)
+        job = request_job("comparison-data", project.pk, by=user, subject=source.name)
+        Comparison.objects.create(project=project, everything=everything, preparation=job)
+    return job
+
+
+def cancel_comparison(project: Project) -> None:
+    """Finished methods keep their results."""
+    jobs = project.jobs.filter(state__in=OPEN).order_by("-id")
+    with transaction.atomic():
+        lock_project(project.pk)  # the preparation has either asked for the runs, or never will
+        for job in jobs.filter(kind__in=["comparison-data", "comparison-run"]):
+            recovery.cancel(job)
+
+
+def adopt(project: Project, method: str, comparison_id: int | None = None) -> None:
+    """`comparison_id` is that of the table which the user saw."""
+    if method == PLAIN:
+        return restore_plain(project)
+    done = Candidate.objects.filter(comparison__project=project, summary__isnull=False)
+    candidate = done.filter(method=method.replace("\0", "")).select_related("comparison").first()
+    if candidate is None or comparison_id not in (None, candidate.comparison_id):
+        raise InputError(f"The latest comparison has no such result for {shown(method)}.")
+    comparison = candidate.comparison
+    adoption = Adoption(
+        project=project, method=method, labels=comparison.labels, learnt=comparison.learnt
+    )
+    outdated = InputError("The comparison has just been replaced, so nothing was adopted.")
+    try:
+        with candidate.file.open("rb") as file:  # a copy, which outlives the comparison
+            adoption.file.save("model", file, save=False)
+    except FileNotFoundError:
+        raise outdated from None
+    try:
+        with _locked_source(project):
+            if not done.filter(pk=candidate.pk).exists():
+                raise outdated
+            _delete_adoption(project)
+            adoption.save()
+            note_change(project.pk)
+    except BaseException:
+        adoption.file.delete(save=False)
+        raise
+
+
+def restore_plain(project: Project) -> None:
+    with transaction.atomic():
+        lock_project(project.pk)
+        if _delete_adoption(project):
+            note_change(project.pk)
+
+
+def _forget_results(project: Project) -> None:
+    _delete_adoption(project)
+    _delete_comparison(project)
+    TradeOff.objects.filter(project=project).delete()
+
+
+def _delete_adoption(project: Project) -> bool:
+    if adoption := adoption_of(project):
+        delete_after_commit(adoption.file)
+        adoption.delete()
+    return adoption is not None
+
+
+def _delete_comparison(project: Project) -> None:
+    cancel_comparison(project)
+    for comparison in Comparison.objects.filter(project=project):
+        delete_after_commit(comparison.snapshot)
+        for candidate in comparison.candidates.defer("trials"):
+            delete_after_commit(candidate.file)
+        comparison.delete()

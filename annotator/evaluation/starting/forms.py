@@ -1,0 +1,68 @@
+"""Forms for choosing a source, mapping its labels, and the lean."""
+
+from typing import Any
+
+from django import forms
+
+from annotator.projects.access import projects_led_by
+from annotator.projects.models import Project, User
+from annotator.training.models import Source
+from annotator.training.starts import names_for
+from tagger import formats
+
+
+class FromProjectForm(forms.Form):
+    project = forms.TypedChoiceField(coerce=int)
+
+    def __init__(self, data: Any, project: Project, user: User) -> None:
+        super().__init__(data)
+        others = projects_led_by(user).exclude(pk=project.pk)
+        self.others = list(others.values_list("id", "name"))
+        field: Any = self.fields["project"]
+        field.choices = self.others
+
+
+class FromModelForm(forms.Form):
+    file = forms.FileField(label="Model file")
+
+
+class FromCorpusForm(forms.Form):
+    file = forms.FileField(
+        label="Corpus file", help_text="In any format that Forenoon reads; several files as a zip."
+    )
+    format = forms.ChoiceField(
+        required=False, choices={"": "Detect it"} | {name: name for name in formats.READABLE}
+    )
+    encoding = forms.CharField(
+        required=False, max_length=40, help_text="Such as latin-1. Leave it empty to detect it."
+    )
+
+
+class MappingForm(forms.Form):
+    """A choice for each of the source's labels. Its values are the names of labels."""
+
+    def __init__(self, data: Any, source: Source) -> None:
+        super().__init__(data)
+        ours = [label.name for label in source.project.labels.all()]
+        self._names, now = source.names, names_for(source.project, source.mapping)
+        for name in sorted(self._names):
+            new = {} if name in ours else {name: f"{name}, as a new label"}
+            self.fields[f"label-{name}"] = forms.ChoiceField(
+                label=name,
+                required=False,
+                initial=now.get(name, ""),
+                choices={"": "Ignore it"} | {each: each for each in ours} | new,
+                widget=forms.Select({"id": f"label-{len(self.fields)}"}),
+            )
+
+    def rows(self) -> list[tuple[forms.BoundField, int | None]]:
+        return [(field, self._names[field.label]) for field in self]
+
+    def mapping(self) -> dict[str, str | None]:
+        """Of the labels that the page showed: the source may have been replaced since."""
+        given = (field for field in self if field.name in self.data)
+        return {field.label: self.cleaned_data[field.name] or None for field in given}
+
+
+class LeanForm(forms.Form):
+    lean = forms.FloatField(min_value=-1, max_value=1)

@@ -1,0 +1,163 @@
+import csv
+import io
+
+import pytest
+
+from annotator.evaluation.experiments import snapshots
+from annotator.evaluation.starting import control, development, trying
+from annotator.evaluation.starting.models import Candidate, Comparison
+from annotator.evaluation.starting.results import results_of
+from annotator.jobs.kinds import EXPERIMENTS, KINDS
+from annotator.jobs.models import Job
+from annotator.jobs.requests import request_job
+from annotator.jobs.running import execute
+from annotator.pool.models import Annotation
+from annotator.training import starts
+from annotator.training.versions import current_version
+from tagger.adapt.registry import METHODS
+from tagger.corpus import sentences_of
+from tests.annotator.evaluation.starting.sources import start
+from tests.annotator.helpers import Api, conll, label, sentences, signed_in, stored, upload, work
+from tests.annotator.transfer.worlds import arrive, packed
+
+# It knows too little, so that the methods differ.
+POOR = "Ada\tB-PER\nsings\tO\n\nWe\tO\nsaw\tO\nLima\tB-LOC\n\nOslo\tO\nand\tO\nHugo\tO\n\n"
+
+
+@pytest.fixture(autouse=True)
+def few_methods(monkeypatch):
+    for name in METHODS.keys() - {"none", "target-only", "outside-bias"}:
+        monkeypatch.delitem(METHODS, name)
+
+
+@pytest.fixture
+def measurable(tested):
+    start(tested, POOR)
+    upload(tested, conll(sentences(90, first=2000)), "train", "train.conll")
+    return tested
+
+
+def compared(project, owner):
+    control.compare(project, owner, everything=True)
+    work()
+    results = results_of(project)
+    assert [(row.name, row.error) for row in results.rows if not row.result] == []
+    assert results.state == "done", results.error
+    return results
+
+
+def test_without_a_source_the_page_points_to_the_start(pooled, owner):
+    page = signed_in(owner).get(f"/projects/{pooled.pk}/best-setup/").text
+    assert "There is nothing to adapt" in page
+    assert Api(owner)("POST", f"/projects/{pooled.pk}/comparison").status_code == 422
+
+
+def test_without_labels_it_asks_for_a_sample_that_is_served_first(tested, owner, monkeypatch):
+    monkeypatch.setattr(development, "SAMPLE_WORDS", 280)
+    start(tested)
+    api, home = Api(owner), f"/projects/{tested.pk}"
+    assert "It cannot measure yet" in signed_in(owner).get(f"{home}/best-setup/").text
+    assert "cannot be measured yet" in api("POST", f"{home}/comparison").json()["detail"]
+    count = api("POST", f"{home}/development-sample").json()["sentences"]
+    assert api("POST", f"{home}/development-sample").json()["sentences"] == count
+    (first,) = api("POST", f"{home}/next").json()["sentences"]
+    assert (first["reason"], first["suggestions"], first["doubts"]) == ("development", [], [])
+    leases = label(tested, owner, count + 1)
+    assert [lease.reason for lease in leases] == ["development"] * count + ["ranked"]
+    assert not any(lease.suggestions for lease in leases[:-1])
+    chosen = development.choose_development(tested)
+    assert (chosen.basis.drawn, chosen.basis.sentences, len(chosen.training)) == (
+        "random",
+        count,
+        1,
+    )
+    assert compared(tested, owner).chosen == "plain"
+
+
+def test_actively_chosen_sentences_are_called_biased(tested, owner):
+    start(tested)
+    label(tested, owner, 60)
+    chosen = development.choose_development(tested)
+    assert chosen.basis.drawn == "chosen"
+    assert 25 <= len(chosen.training) <= 35
+    assert "This is biased" in signed_in(owner).get(f"/projects/{tested.pk}/best-setup/").text
+
+
+def test_no_method_sees_held_out_text_or_trains_on_development_data(measurable, owner, monkeypatch):
+    settings, run_method = [], trying.run_method
+    monkeypatch.setattr(trying, "run_method", lambda s, *r: settings.append(s) or run_method(s, *r))
+    compared(measurable, owner)
+    assert len(settings) > 3
+    assert all(setting is settings[0] for setting in settings)
+    task = settings[0].task
+    dev = {tuple(s.words) for s in sentences_of(task.dev) if s.spans is not None}
+    learnt = {tuple(s.words) for s in sentences_of([*task.target, *task.target_labelled])}
+    test = {tuple(sentence.words) for sentence in stored(measurable, split="test")}
+    assert (len(dev | learnt), len(dev) + len(learnt), test & (dev | learnt)) == (150, 150, set())
+
+
+@pytest.mark.parametrize("method", ["plain", "outside-bias"])
+def test_what_is_measured_is_what_adopting_gives(measurable, owner, monkeypatch, method):
+    monkeypatch.setattr(development, "WANTED_NAMES", 120)  # leaves few answers, and so errors
+    compared(measurable, owner)
+    comparison = Comparison.objects.get()
+    pool = snapshots.load(comparison.snapshot).pool
+    rows = list(stored(measurable, split="pool"))
+    Annotation.objects.filter(sentence__in=[rows[n] for n in comparison.development]).delete()
+    control.adopt(measurable, method)
+    request_job("retrain", measurable.pk)
+    work()
+    found = starts.load_model(current_version(measurable).file).predict(pool)
+    gold = [sentence.spans for sentence in sentences_of(pool)]
+    counts = [
+        [len({*found[n]} & {*gold[n]}), len(found[n]), len(gold[n])] for n in comparison.development
+    ]
+    assert counts == Candidate.objects.get(method=method).trials[0]["counts"]
+    assert any(len(set(row)) > 1 for row in counts)
+
+
+def test_an_adopted_model_moves_with_its_project_and_can_be_given_up(measurable, owner):
+    results, client = compared(measurable, owner), signed_in(owner)
+    home = f"/projects/{measurable.pk}/best-setup"
+    rows = list(csv.DictReader(io.StringIO(client.get(f"{home}/csv/").text.lstrip("\ufeff"))))
+    assert [(row["method"], row["seeds"]) for row in rows] == [
+        (name, "3") for name in ("plain", "none", "target-only", "outside-bias")
+    ]
+    client.post(f"{home}/adopt/", {"method": "none", "comparison": results.id + 1})
+    assert starts.adoption_of(measurable) is None
+    client.post(f"{home}/adopt/", {"method": "none", "comparison": results.id})
+    Api(owner)("PUT", f"/projects/{measurable.pk}/lean", {"lean": 0.2})
+    work()
+    version = current_version(measurable)
+    assert (version.settings["method"], version.settings["lean"]) == ("none", 0.2)
+
+    moved = arrive(packed(measurable), owner).project
+    assert (current_version(moved).number, moved.lean) == (version.number, 0.2)
+    assert Api(owner)("GET", f"/projects/{moved.pk}/start").json()["method"] == "none"
+
+    client.post(f"{home}/plain/")
+    work()
+    assert current_version(measurable).settings["method"] is None
+
+
+def test_an_adopted_model_that_knows_a_new_test_set_is_set_aside(measurable, owner):
+    compared(measurable, owner)
+    control.adopt(measurable, "none")
+    upload(measurable, "Ada\tB-PER\nsings\tO\n", "test", "more.conll")
+    assert current_version(measurable).settings["method"] is None
+    assert "set aside" in signed_in(owner).get(f"/projects/{measurable.pk}/start/").text
+
+
+def test_cancelling_keeps_finished_rows_and_a_new_mapping_drops_all(measurable, owner, media):
+    api, home = Api(owner), f"/projects/{measurable.pk}"
+    assert api("POST", f"{home}/comparison", {"methods": "all"}).json()["state"] == "running"
+    for _ in range(2):
+        job = Job.objects.filter(state="queued").earliest("id")
+        assert KINDS[job.kind].queue == EXPERIMENTS
+        execute(job.pk, "test")
+    api("POST", f"{home}/comparison/cancel")
+    found = api("GET", f"{home}/comparison").json()
+    assert [method["state"] for method in found["methods"]] == ["done"] + ["cancelled"] * 3
+    assert api("PATCH", f"{home}/start", {"method": "none"}).status_code == 422
+    api("PATCH", f"{home}/start", {"labels": {"LOC": None}})
+    assert api("GET", f"{home}/comparison").status_code == 404
