@@ -78,6 +78,7 @@ def explain(tagger: Tagger, document: Document, sentence: int, index: int) -> Ex
     for slot, entry, part in weighing.features:
         template = features.templates[slot][features.template_of[entry]]
         sums[_describe(features.slots[slot], template, words, index)] += part
+    sums[Evidence("Its features, taken together", "", 0)] = weighing.committee
     sums[Evidence("The labels of its repeats in the document", "", 0)] = weighing.votes
     sums[Evidence("The tags of the words around it", "", 0)] = weighing.neighbours
     evidence = [e._replace(weight=weight) for e, weight in sums.items() if abs(weight) >= 0.005]

@@ -13,7 +13,6 @@ import numpy as np
 from tagger.arrays import Indices, take_runs
 from tagger.features.bundles import Features
 from tagger.learn import perceptron
-from tagger.learn.opinions import VALUE
 from tagger.learn.perceptron import Gold, Recipe
 from tagger.learn.tags import OUTSIDE, TagSet
 from tagger.learn.weights import Weights
@@ -23,7 +22,7 @@ from tagger.progress import Progress, silent
 # The start's choice begins this many of the recipe's costs ahead, or for want of one, updates.
 FIRST_COSTS, FIRST_UPDATES = 2, 20
 # With answers that hold this many names, one typical margin may be added; with n, this over n.
-NAMES_AT_ONE_MARGIN = 250
+NAMES_AT_ONE_MARGIN = 160
 # With more, so little may be added that weighing it is not worth the time.
 MOST_NAMES_WEIGHED = 500
 MOST_WORDS_WEIGHED = 5_000
@@ -63,9 +62,7 @@ def go_on(
 def trusting(learnt: Weights, first: Weights, trust: float) -> Weights:
     """`learnt` began at `first`, so their first rows are of the same features."""
     rows = learnt.rows.copy()
-    rows[: len(first.keys)] += first.rows * (
-        trust * _unit(learnt, first) / (first.rows.max() * VALUE)
-    )
+    rows[: len(first.keys)] += first.rows * (trust * _unit(learnt, first) / first.typical_margin)
     return Weights(learnt.tags, learnt.keys, rows, learnt.transitions, learnt.consistency)
 
 

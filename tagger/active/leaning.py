@@ -14,8 +14,9 @@ from tagger.model import Tagger
 from tagger.scoring.documents import score_documents
 from tagger.scoring.exact import Score
 
-# At a lean of 1, every word of a name gains this many typical margins.
-FULL_LEAN = 0.75
+# At a lean of 1, every word of a name gains this many typical margins, and its first word as much
+# again. A gain for words alone would stretch names, and one for names alone would split them.
+FULL_LEAN = 0.3
 LEANS = tuple(step / 10 for step in range(-10, 11))
 
 
@@ -31,8 +32,9 @@ def leaning(tagger: Tagger, lean: float) -> Tagger:
     if not lean:
         return tagger
     leaned, weights = copy(tagger), tagger.weights
-    gain = np.float32(lean * FULL_LEAN * weights.typical_margin)
-    leaned.weights = weights.biased(gain * (weights.tags.label != OUTSIDE))
+    named = np.append(weights.tags.label != OUTSIDE, False)
+    gains = (named + np.outer(~named, named).astype(float)) * FULL_LEAN * weights.typical_margin
+    leaned.weights = weights.with_transitions(weights.transitions + lean * gains)
     return leaned
 
 

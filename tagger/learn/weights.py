@@ -8,32 +8,24 @@ from typing import Any, NamedTuple, Protocol, Self
 import numpy as np
 
 from tagger.arrays import Array, Floats, Indices, Keys, take_runs
-from tagger.compiled import kernel
 from tagger.features.bundles import Features
 from tagger.features.hashing import build_index, find
 from tagger.learn.consistency import votes
+from tagger.learn.decoding import Decoding, add_rows, decode_sentences, score_tokens, sum_bundles
 from tagger.learn.lattice import (
-    Moves,
     measure_gaps,
-    measure_margins,
     moves_of,
     run_backward,
     run_forward,
-    trace_back,
 )
 from tagger.learn.tags import TagSet
-from tagger.learn.vectors import LANES, add, load, multiply, padded, splat, store
+from tagger.learn.vectors import padded
 from tagger.threads import map_on_cores
+
+__all__ = ["Committee", "Decoding", "Weighing", "Weights"]
 
 # Work is handed to threads in pieces of about this many tokens or features.
 PIECE = 30_000
-
-
-class Decoding(NamedTuple):
-    """One value per token. `margins` is empty unless they were asked for."""
-
-    tags: Indices
-    margins: Floats
 
 
 class Weighing(NamedTuple):
@@ -42,6 +34,7 @@ class Weighing(NamedTuple):
     tag: int
     rival: int
     features: list[tuple[int, int, float]]  # slot, entry, part
+    committee: float
     votes: float
     neighbours: float  # the rest of the two paths: their moves, and other words' tags
 
@@ -95,15 +88,18 @@ class Weights:
 
     def biased(self, per_tag: Floats) -> "Weights":
         """The same model with per_tag[t] added to every word's score for tag t."""
+        return self.with_transitions(self.transitions + np.append(per_tag, 0))
+
+    def with_transitions(self, transitions: Array) -> "Weights":
         other = copy(self)
-        other._set_transitions((self.transitions + np.append(per_tag, 0)).astype(np.float32))
+        other._set_transitions(transitions.astype(np.float32))
         return other
 
     def scores(self, features: Features) -> Floats:
         """[N, padded T]: each word's score for each tag, without transitions or votes."""
         sums, row_of = self._sum_bundles(features)
         scores = np.empty((len(features.bundle_of), sums.shape[1]), np.float32)
-        _score(0, len(scores), features.bundle_of, row_of, sums, scores)
+        score_tokens(0, len(scores), features.bundle_of, row_of, sums, scores)
         if self.committee:
             scores += self.committee.scores(features)
         return scores
@@ -138,11 +134,15 @@ class Weights:
         pulls *= features.values[entries]
         slots = np.repeat(np.arange(len(features.slots)), np.diff(starts))
         own, margin = scores[token, tag] - scores[token, rival], through[tag] - through[rival]
+        further = 0.0
+        if self.committee:
+            further = np.subtract(*self.committee.scores(features)[token, [tag, rival]])
         return Weighing(
             int(tag),
             int(rival),
             list(zip(slots.tolist(), entries.tolist(), pulls.tolist(), strict=True)),
-            float(own - pulls.sum()),
+            float(further),
+            float(own - pulls.sum() - further),
             float(margin - own),
         )
 
@@ -158,15 +158,15 @@ class Weights:
         further = self.committee.scores(features) if self.committee else None
 
         def first_pass(piece: Indices) -> None:
-            _score(piece[0], piece[-1], features.bundle_of, row_of, sums, scores)
+            score_tokens(piece[0], piece[-1], features.bundle_of, row_of, sums, scores)
             if further is not None:
                 scores[piece[0] : piece[-1]] += further[piece[0] : piece[-1]]
             last_pass = margins and not self.consistency
-            _decode(piece, scores, self._moves, self._reverse, sides, result, last_pass)
+            decode_sentences(piece, scores, self._moves, self._reverse, sides, result, last_pass)
 
         def second_pass(piece: Indices) -> None:
-            _add_rows(piece[0], piece[-1], vote_of, bonuses, scores)
-            _decode(piece, scores, self._moves, self._reverse, sides, result, margins)
+            add_rows(piece[0], piece[-1], vote_of, bonuses, scores)
+            decode_sentences(piece, scores, self._moves, self._reverse, sides, result, margins)
 
         map_on_cores(first_pass, pieces)
         if self.consistency:
@@ -187,7 +187,7 @@ class Weights:
             entries = slice(starts[first], starts[last])
             rows = find(self._index, self.keys, features.keys[entries])
             values = features.values[entries]
-            _sum(starts, first, last, rows, values, self._padded, sums, row_of)
+            sum_bundles(starts, first, last, rows, values, self._padded, sums, row_of)
 
         map_on_cores(sum_piece, _cut(starts, 4 * PIECE))
         return sums, row_of
@@ -197,74 +197,3 @@ def _cut(starts: Indices, size: int) -> Sequence[tuple[int, int]]:
     """Ranges of runs that hold about `size` items each."""
     cuts = np.searchsorted(starts, np.arange(size, starts[-1], size)).tolist()
     return list(pairwise(sorted({0, *cuts, len(starts) - 1})))
-
-
-@kernel
-def _sum(
-    starts: Indices,
-    first: int,
-    last: int,
-    rows: Indices,
-    values: Floats,
-    weights: Floats,
-    sums: Floats,
-    row_of: Indices,
-) -> None:
-    free, begin = first + 1, np.uint64(0)
-    for bundle in range(first, last):
-        end, known = np.uint64(starts[bundle + 1] - starts[first]), False
-        for entry in range(begin, end):
-            known |= rows[entry] >= 0
-        if known:
-            for column in range(0, weights.shape[1], LANES):
-                total = splat(0)
-                for entry in range(begin, end):
-                    # Scaling an unknown feature to nothing beats a branch that is often missed.
-                    scale = splat(values[entry] * np.float32(rows[entry] >= 0))
-                    total = add(total, multiply(scale, load(weights, max(rows[entry], 0), column)))
-                store(sums, free, column, total)
-            row_of[bundle] = free
-            free += 1
-        begin = end
-
-
-@kernel
-def _score(
-    first: int, end: int, bundle_of: Indices, row_of: Indices, sums: Floats, scores: Floats
-) -> None:
-    for token in range(np.uint64(first), np.uint64(end)):
-        for column in range(0, sums.shape[1], LANES):
-            total = splat(0)
-            for slot in range(bundle_of.shape[1]):
-                total = add(total, load(sums, row_of[bundle_of[token, slot]], column))
-            store(scores, token, column, total)
-
-
-@kernel
-def _add_rows(first: int, end: int, row_of: Indices, rows: Floats, scores: Floats) -> None:
-    for token in range(first, end):
-        for column in range(0, rows.shape[1], LANES):
-            total = add(load(scores, token, column), load(rows, row_of[token], column))
-            store(scores, token, column, total)
-
-
-@kernel
-def _decode(
-    starts: Indices,
-    scores: Floats,
-    moves: Moves,
-    reverse: Moves,
-    sides: Indices,
-    result: Decoding,
-    margins: bool,
-) -> None:
-    shape = (np.diff(starts).max(), scores.shape[1])
-    ahead, behind = np.empty(shape, np.float32), np.empty(shape, np.float32)
-    for sentence in range(len(starts) - 1):
-        first, end = starts[sentence], starts[sentence + 1]
-        own, path = scores[first:end], result.tags[first:end]
-        run_forward(own, end - first, moves, ahead)
-        trace_back(ahead, end - first, moves, path)
-        if margins:
-            run_backward(own, end - first, reverse, behind)
-            measure_margins(ahead, behind, sides, path, result.margins[first:end])
