@@ -53,7 +53,9 @@ class Projection(NamedTuple):
         own, projected = np.split(numbers, [np.count_nonzero(~dense)])
         rows = np.zeros((len(keys), len(weights.tags)), np.float32)
         rows[own] = weights.rows[~dense]
-        rows[projected] += np.einsum("fd,dt->ft", self.rows[:, dimension[dense]], weights.rows[dense])
+        rows[projected] += np.einsum(
+            "fd,dt->ft", self.rows[:, dimension[dense]], weights.rows[dense]
+        )
         folded = Weights(weights.tags, keys, rows, weights.transitions, weights.consistency)
         folded.typical_margin = weights.typical_margin
         return folded

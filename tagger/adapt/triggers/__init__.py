@@ -39,11 +39,13 @@ def triggers_of(task: Task) -> dict[str, list[str]]:
 def _candidates(task: Task, label: str) -> Iterator[list[Sequence[str]]]:
     """Lists of entries, in order of preference."""
     kind = _class_of(label)
+    types = _GATE_TYPES.get(kind, ())
     if task.triggers:
         names = [label] if label in task.triggers else task.triggers
-        yield [e.split() for name in names if _class_of(name) == kind for e in task.triggers[name]]
+        fitting = (n for n in names if _class_of(n) == kind or n.partition(":")[0] in types)
+        yield [entry.split() for name in fitting for entry in task.triggers[name]]
         return
-    lists, types = task.resources.word_lists, _GATE_TYPES.get(kind, ())
+    lists = task.resources.word_lists
     yield [e for own in lists if own.label and _class_of(own.label) == kind for e in own.entries]
     yield [e for own in lists if own.name.partition(":")[0] in types for e in own.entries]
     if base_language(task.options.language) == "en":
