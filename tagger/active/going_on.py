@@ -20,7 +20,7 @@ from tagger.model import Start
 from tagger.progress import Progress, silent
 
 # The start's choice begins this many of the recipe's costs ahead, or for want of one, updates.
-FIRST_COSTS, FIRST_UPDATES = 2, 20
+FIRST_COSTS, FIRST_UPDATES = 2, 5
 # With answers that hold this many names, one typical margin may be added; with n, this over n.
 NAMES_AT_ONE_MARGIN = 160
 # With more, so little may be added that weighing it is not worth the time.

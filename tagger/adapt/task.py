@@ -26,7 +26,7 @@ class Task:
     def source_labels(self) -> list[str]:
         labels = set(labels_of(self.source))
         if start := self.source_model:
-            labels |= {to for own in start.tagger.labels if (to := start.mapping.get(own))}
+            labels |= set(start.labels)
         return sorted(labels)
 
     @property

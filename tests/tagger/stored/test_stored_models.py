@@ -25,3 +25,15 @@ def test_a_stored_model_gives_the_spans_and_margins_that_it_gave_when_new(featur
 
     assert [list(map(list, spans)) for spans in model.predict(documents)] == expected["spans"]
     assert margins.tolist() == pytest.approx(expected["margins"], abs=0.01)
+
+
+def test_a_stored_model_with_a_start_gives_what_it_gave_when_new():
+    model = tagger.load(FOLDER / "continued-2.model")
+    expected = json.loads((FOLDER / "continued-2.json").read_text(encoding="utf-8"))
+    sentences = [line.split() for line in STORED["sentences"]]
+    documents = [Document("", [Sentence(words, [(0, 0)] * len(words)) for words in sentences])]
+
+    margins = model.weights.decode(model.features_of(documents), margins=True).margins
+
+    assert [list(map(list, spans)) for spans in model.predict(documents)] == expected["spans"]
+    assert margins.tolist() == pytest.approx(expected["margins"], abs=0.01)
