@@ -7,17 +7,42 @@ import json
 import re
 import sys
 from contextlib import suppress
+from ctypes import c_double
+from math import cos, sin
 from typing import Any
 
 _MEMORY = 2 << 30
 # PDFium joins a hyphenated line to the next, and leaves this mark.
 _LINE = re.compile("[^\r\n\x02\ufffe]+[\x02\ufffe]?")
+_ALEF_LAM = re.compile("[\u0622\u0623\u0625\u0627]\u0644")
+_RIGHT_TO_LEFT = re.compile(
+    "[\u05b0-\u05f2\u0620-\u065f\u066e-\u06ef\u06fa-\u06ff\ufb1d-\ufdff\ufe70-\ufefc]{2,}"
+)
+
+
+def in_reading_order(word: str, places: list[float]) -> str:
+    """PDFium leaves a right-to-left word backwards if it was drawn in pieces, as browsers do."""
+    # A word of one glyph has no direction, but alef and lam make one only as lam and alef.
+    is_turned_ligature = places[0] == places[-1] and _ALEF_LAM.fullmatch(word)
+    return word[::-1] if places[0] < places[-1] or is_turned_ligature else word
 
 
 def _lines(text_page: Any, pdfium: Any) -> list[tuple[str, float, float, float]]:
     """Each line's text, width, baseline and type size."""
+
+    def places(word: re.Match[str]) -> list[float]:
+        """Of each letter, along its line, however the page is turned."""
+        raw, found = pdfium.raw, []
+        angle = raw.FPDFText_GetCharAngle(text_page, word.start())
+        x, y = c_double(), c_double()
+        for index in range(*word.span()):
+            raw.FPDFText_GetCharOrigin(text_page, index, x, y)
+            found.append(x.value * cos(angle) - y.value * sin(angle))
+        return found
+
     codes = (pdfium.raw.FPDFText_GetUnicode(text_page, i) for i in range(text_page.count_chars()))
     text = "".join(chr(code) if code < 0x110000 else "\ufffd" for code in codes)
+    text = _RIGHT_TO_LEFT.sub(lambda word: in_reading_order(word[0], places(word)), text)
     lines = []
     for line in _LINE.finditer(text):
         if words := line[0].strip():

@@ -40,8 +40,12 @@ def columns_of(table: Table, source: Input) -> Columns | None:
     quote = next((index for index in quotes if index not in (None, text)), None)
     columns = Columns(text, start, end, label, quote, table.find("sentence_start"))
     rows = [row for row in table.body if len(row.cells) == len(table.names)]
-    marked = [row for row in rows if row.cells[start].strip()]
+    marked = [row for row in rows if _is_marked(row, columns)]
     return columns if 2 * sum(_fits(row, columns) for row in marked) > len(marked) else None
+
+
+def _is_marked(row: Row, columns: Columns) -> bool:
+    return any(row.cells[index].strip() for index in (columns.start, columns.end, columns.label))
 
 
 def _fits(row: Row, columns: Columns) -> bool:
@@ -59,7 +63,7 @@ def read(table: Table, columns: Columns, rows: Iterable[Row], source: Input) -> 
     for group in _by_text(table, columns, rows, source):
         document, line = None, group[0].line
         with source.row(line, "\n".join(row.raw for row in group)):
-            marked = [row for row in group if row.fault or row.cells[columns.start].strip()]
+            marked = [row for row in group if row.fault or _is_marked(row, columns)]
             text = _cell(group[0], columns.text, columns)
             spans = offsets.spans(text, [_mark(row, columns) for row in marked], line)
             labels, proposed = (spans, []) if is_whole else (None, spans)

@@ -54,6 +54,8 @@ def test_a_table_of_entities_gives_suggestions_unless_it_is_said_to_be_whole():
     assert entities(read(text, choices=WHOLE)) == [("Ann", "PER"), ("Bo", "PER")]
     with pytest.raises(InputError, match=r"line 5: expected an offset, but found 'x'"):
         read(text + "Cy left.;0;x;PER\n")
+    with pytest.raises(InputError, match=r"line 5: expected an offset, but found ''"):
+        read(text + "Cy left.;;2;PER\n")
 
 
 def test_times_under_start_and_end_are_metadata():
