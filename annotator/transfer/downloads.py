@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from django.db.models import Exists, OuterRef
 from django.http import StreamingHttpResponse
 
+from annotator.labelling.models import Answer
 from annotator.labelling.review.histories import answers_of
 from annotator.pool.exporting import SPLITS, file_stem, labelled_documents, labelled_sentences
-from annotator.pool.models import Sentence, SentenceQuerySet
+from annotator.pool.models import Annotation, Sentence, SentenceQuerySet, Split
 from annotator.projects.choices import check_choice
 from annotator.projects.models import Project
 from annotator.transfer.answers import answered_documents
@@ -38,6 +40,19 @@ class Export:
         if self.content == "answers":
             return sentences.filter(pk__in=answers_of(self.project.pk).values("sentence"))
         return sentences
+
+    def some_ids(self, count: int) -> list[int]:
+        """Of its sentences, found from the side that has few rows, and without sorting them."""
+        sentences = labelled_sentences(self.project, self.split)
+        chosen = Exists(sentences.filter(pk=OuterRef("sentence")))
+        if self.content == "answers":
+            answers = Answer.objects.filter(chosen, project=self.project, author__isnull=False)
+            return list(answers.values_list("sentence", flat=True).distinct()[:count])
+        if self.split == "held-out":
+            held_out = sentences.filter(split__in=[Split.TEST, Split.SAMPLE])
+            return list(held_out.values_list("id", flat=True)[:count])
+        annotations = Annotation.objects.filter(chosen, project=self.project)
+        return list(annotations.values_list("sentence", flat=True)[:count])
 
     def documents(self, sentences: SentenceQuerySet) -> Iterator[Document]:
         read = answered_documents if self.content == "answers" else labelled_documents
@@ -82,7 +97,7 @@ def summarise(export: Export, *, whole: bool = False) -> Summary:
     summary, labels, people = Summary(export.file_name), Counter[str](), Counter[str]()
     sentences = export.sentences()
     if not whole:
-        first = list(sentences.order_by("id").values_list("id", flat=True)[: QUICK_SENTENCES + 1])
+        first = export.some_ids(QUICK_SENTENCES + 1)
         summary.complete = len(first) <= QUICK_SENTENCES
         sentences = Sentence.objects.filter(pk__in=first[:QUICK_SENTENCES])
 
