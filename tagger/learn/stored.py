@@ -16,8 +16,8 @@ def weights_to_stored(weights: Weights) -> tuple[dict[str, Any], dict[str, Array
     header: dict[str, Any] = {
         "labels": weights.tags.labels,
         "scheme": weights.tags.scheme,
-        "consistency": weights.consistency,
-        "typical_margin": weights.typical_margin,
+        "consistency": float(weights.consistency),
+        "typical_margin": float(weights.typical_margin),
     }
     arrays: dict[str, Array]
     arrays = {"keys": weights.keys, "rows": weights.rows, "transitions": weights.transitions}
