@@ -112,13 +112,13 @@ def test_a_lead_steers_selection_toward_a_label(tested, owner, monkeypatch):
     assert choices[0][1]["focus"] == ["LOC"]
 
 
-@pytest.mark.parametrize("strategy", ["margin", "random"])
-def test_settings_take_effect_at_once(tested, owner, strategy):
+@pytest.mark.parametrize(("strategy", "preset"), [("margin", "miller"), ("random", "ciaramita-bg")])
+def test_settings_take_effect_at_once(tested, owner, strategy, preset):
     label(tested, owner, 8)
-    form = {"name": "Travels", "strategy": strategy, "preset": "miller"}
+    form = {"name": "Travels", "strategy": strategy, "preset": preset}
     signed_in(owner).post(f"/projects/{tested.pk}/settings/", form)
     work()
-    assert downloaded(tested, owner).options.preset == "miller"
+    assert downloaded(tested, owner).options.preset == preset
     assert tested.versions.latest("number").settings["strategy"] == strategy
 
 
