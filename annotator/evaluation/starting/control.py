@@ -128,9 +128,10 @@ def cancel_comparison(project: Project) -> None:
     """Finished methods keep their results."""
     jobs = project.jobs.filter(state__in=OPEN).order_by("-id")
     with transaction.atomic():
-        lock_project(project.pk)  # the preparation has either asked for the runs, or never will
-        for job in jobs.filter(kind__in=["comparison-data", "comparison-run"]):
-            recovery.cancel(job)
+        # The preparation first: it has then either asked for the runs, or never will.
+        for kind in ("comparison-data", "comparison-run"):
+            for job in jobs.filter(kind=kind):
+                recovery.cancel(job)
 
 
 def adopt(project: Project, method: str, comparison_id: int | None = None) -> None:

@@ -61,7 +61,7 @@ class MappingForm(forms.Form):
     def mapping(self) -> dict[str, str | None]:
         """Of the labels that the page showed: the source may have been replaced since."""
         given = (field for field in self if field.name in self.data)
-        return {field.label: self.cleaned_data[field.name] or None for field in given}
+        return {str(field.label): self.cleaned_data[field.name] or None for field in given}
 
 
 class LeanForm(forms.Form):
