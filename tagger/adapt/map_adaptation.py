@@ -16,7 +16,7 @@ from tagger.learn.weights import Weights
 from tagger.progress import Progress, part_of
 
 # A tie goes to the first, which stays nearest the source.
-VARIANCES = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0)
+VARIANCES = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0)
 
 
 def prior_mean(setting: Setting, progress: Progress) -> Memm:

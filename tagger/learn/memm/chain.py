@@ -20,7 +20,6 @@ def _exponentials(logs: Floats, result: Array) -> float:
     return float(largest)
 
 
-@kernel
 def _factors(moves: Floats) -> tuple[Array, Array]:
     """exp(moves[p, t]) = factors[p, t] * exp(shifts[p])"""
     factors, shifts = np.empty(moves.shape), np.empty(len(moves))
@@ -32,22 +31,29 @@ def _factors(moves: Floats) -> tuple[Array, Array]:
 @kernel
 def _combine(shares: Array, matrix: Array, result: Array) -> None:
     """result = shares @ matrix, without BLAS, whose sums differ between machines."""
-    result[:] = 0
+    for column in range(len(result)):
+        result[column] = 0
     for row in range(len(shares)):
         share = shares[row]
         for column in range(len(result)):
             result[column] += share * matrix[row, column]
 
 
-@kernel
 def add_local_logs(starts: Indices, votes: Floats, moves: Floats, scores: Floats) -> None:
     """Adds scores with which a path, with its moves, sums to the log of its probability.
 
     log Z(i, p) depends on the tag of word i - 1, so it is taken from that word's scores.
     """
-    count = moves.shape[1]
     factors, shifts = _factors(moves)
-    into, own, masses = factors.T.copy(), np.empty(count), np.empty(count + 1)
+    _add_local_logs(starts, votes, factors.T.copy(), shifts, scores)
+
+
+@kernel
+def _add_local_logs(
+    starts: Indices, votes: Floats, into: Array, shifts: Array, scores: Floats
+) -> None:
+    count = len(into)
+    own, masses = np.empty(count), np.empty(count + 1)
     for sentence in range(len(starts) - 1):
         for i in range(starts[sentence], starts[sentence + 1]):
             largest, first = _exponentials(votes[i], own), i == starts[sentence]
@@ -59,18 +65,26 @@ def add_local_logs(starts: Indices, votes: Floats, moves: Floats, scores: Floats
                     scores[i - 1, tag] -= np.log(masses[tag]) + shifts[tag]
 
 
-@kernel
 def add_posteriors(
     starts: Indices, votes: Floats, moves: Floats, legal: Array, sums: Array
 ) -> None:
-    """Adds P(tag at word i | sentence) over the legal paths, by forward-backward.
-
-    P(t | p, i) = own[i, t] * factors[p, t] / masses[i, p]
-    """
-    count, longest = moves.shape[1], np.diff(starts).max()
+    """Adds P(tag at word i | sentence) over the legal paths, by forward-backward."""
     factors = _factors(moves)[0]
-    allowed = factors * legal[:, :count]
-    into, allowed_into = factors.T.copy(), allowed.T.copy()
+    allowed = factors * legal[:, :-1]
+    tables = factors.T.copy(), allowed, allowed.T.copy(), legal[:-1, -1].astype(float)
+    _forward_backward(starts, int(np.diff(starts).max()), votes, tables, sums)
+
+
+@kernel
+def _forward_backward(
+    starts: Indices, longest: int, votes: Floats, tables: tuple[Array, ...], sums: Array
+) -> None:
+    """P(t | p, i) = own[i, t] * into[t, p] / masses[i, p]
+
+    Arrays are copied in loops, since assigning slices takes Numba many seconds to compile.
+    """
+    into, allowed, allowed_into, may_end = tables
+    count = len(may_end)
     own, ahead = np.empty((longest, count)), np.empty((longest, count))
     masses, shares, behind = np.empty((longest, count + 1)), np.empty(count), np.empty(count)
     for sentence in range(len(starts) - 1):
@@ -83,9 +97,11 @@ def add_posteriors(
                     shares[tag] = ahead[i - 1, tag] / masses[i, tag]
                 _combine(shares, allowed, ahead[i])
             else:
-                ahead[0] = allowed[count]
+                for tag in range(count):
+                    ahead[0, tag] = allowed[count, tag]
             _multiply_and_normalise(ahead[i], own[i])
-        behind[:] = legal[:count, count]
+        for tag in range(count):
+            behind[tag] = may_end[tag]
         for i in range(length - 1, -1, -1):
             _multiply_and_normalise(ahead[i], behind)
             for tag in range(count):

@@ -39,7 +39,7 @@ class _Step(NamedTuple):
 def minimise(
     function: Function, start: Floats, scales: Floats, effort: Effort, progress: Progress = silent
 ) -> Floats:
-    """`function` gives a value and its gradient; `scales` guesses the inverse Hessian's diagonal."""
+    """`function` gives value and gradient; `scales` guesses the inverse Hessian's diagonal."""
     point, (value, gradient) = start, function(start)
     history: deque[_Step] = deque(maxlen=HISTORY)
     values = deque([value], maxlen=WINDOW + 1)

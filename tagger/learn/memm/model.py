@@ -29,7 +29,7 @@ class Rows(NamedTuple):
 
 
 class Memm:
-    """keys [F]; moves [T + 1, T], the weights of the previous tag, with T for a sentence's start."""
+    """keys [F]; moves [T + 1, T], the weights of the previous tag, with T for the start."""
 
     def __init__(self, keys: Keys, rows: Rows, moves: Floats) -> None:
         self.keys, self.rows, self.moves = keys, rows, moves

@@ -95,17 +95,20 @@ class Loss:
             np.append(values[dense], np.ones(len(before))),
         )
 
+        # A single weight counts wherever its feature occurs, whatever the right tag is there.
         met = np.zeros((first + count + 1, count), bool)
         met[row_of, right[:, None]] = True
-        tags_of_row = sparse.csr_array(met)
         row, feature, values = row[~dense], feature[~dense], values[~dense]
-        places, runs = take_runs(tags_of_row.indptr, row)
-        entry, tag = np.repeat(np.arange(len(row)), np.diff(runs)), tags_of_row.indices[places]
-        single, pairs = number_keys((feature[entry] * np.int64(count) + tag).astype(np.uint64))
-        self._pairs = np.divmod(pairs.astype(np.int64), count)
-        self._cells = _entries(row[entry] * width + tag, single, values[entry])
+        rows_of = sparse.csr_array(
+            (np.ones(len(row), bool), (feature, row)), (len(order), len(met))
+        )
+        pairs = (rows_of @ sparse.csr_array(met)).sorted_indices()
+        self._pairs = np.repeat(np.arange(len(order)), np.diff(pairs.indptr)), pairs.indices
+        single, runs = take_runs(pairs.indptr, feature)
+        entry = np.repeat(np.arange(len(row)), np.diff(runs))
+        self._cells = _entries(row[entry] * width + pairs.indices[single], single, values[entry])
         self._split = (self._dense + count + 1) * width
-        self.size = self._split + len(pairs)
+        self.size = self._split + pairs.nnz
         return row_of.astype(np.uint32)
 
     def __call__(self, point: Floats) -> tuple[float, Floats]:
