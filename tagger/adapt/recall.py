@@ -17,10 +17,9 @@ from tagger.progress import Progress
 
 # Beta is the cost of a missed word, where any other error costs one. The paper's one is tiny
 # beside the weights, so it needs a large beta. A recipe with a cost of its own has that for one.
-BETAS = (2, 4, 8, 16, 32)
+BETAS = (3, 6, 12, 24)
 PAPER_BETAS = (12, 25, 50, 100, 200, 400, 800)
-# Scores this close are a tie, which the larger beta wins: the method is there to find more names.
-SEED_NOISE = 0.5
+SEED_NOISE = 0.3  # a fall in F1 of less than this does not end the search
 PHASES = ("supervised", "self-training", "both")
 # Further weights for the outside tag, in typical margins, the nearest to none first.
 BIASES = sorted((step / 20 for step in range(-30, 21)), key=abs)
@@ -40,13 +39,14 @@ def _fit(setting: Setting, part: Part, beta: float | None, seed: int) -> Weights
 
 def _tune_beta(setting: Setting) -> tuple[float, Weights]:
     """F1 rises with beta and then falls, so the search ends once it is past the top."""
-    top = 0.0
+    top = -1.0
     for beta in BETAS if setting.recipe.cost else PAPER_BETAS:
         weights = _fit(setting, setting.source, beta, setting.task.options.seed)
         f1 = setting.dev_f1(weights)
-        if f1 < top - SEED_NOISE:
+        if f1 > top:
+            top, best = f1, (beta, weights)
+        elif f1 < top - SEED_NOISE:
             break
-        top, best = max(top, f1), (beta, weights)
     return best
 
 

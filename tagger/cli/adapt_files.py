@@ -139,9 +139,7 @@ def _apart(labelled: list[Document], held_out: set[str]) -> list[Document]:
 
 def _check_overlap(name: str, scored: list[Document], other: str, seen: list[Document]) -> None:
     if (share := share_within(scored, labelled_texts(seen))) > CHANCE_OVERLAP:
-        warn(
-            f"{share:.0%} of the {name} data is also in the {other}, which flatters its scores"
-        )
+        warn(f"{share:.0%} of the {name} data is also in the {other}, which flatters its scores")
 
 
 def _check_labels(task: Task, test: list[Document]) -> None:
@@ -151,9 +149,7 @@ def _check_labels(task: Task, test: list[Document]) -> None:
     if not missing and not spare:
         return
     sides = [("source", spare), ("target", missing)]
-    differ = "; ".join(
-        f"only the {side} has {', '.join(own)}" for side, own in sides if own
-    )
+    differ = "; ".join(f"only the {side} has {', '.join(own)}" for side, own in sides if own)
     folded = {label.casefold(): label for label in missing}
     hints = []
     for label in spare:
