@@ -63,7 +63,9 @@ def everything(project):
 def test_a_moved_project_shows_the_same_and_goes_on_alike(project, owner, teammate):
     enliven(project, owner, teammate)
     before, content = everything(project), packed(project)
-    assert all(json.loads(members(content)["manifest.json"])["tables"].values())
+    tables = json.loads(members(content)["manifest.json"])["tables"]
+    # A started project is moved in evaluation/starting/test_best_setup.py.
+    assert [name for name, lines in tables.items() if not lines] == ["sources", "adoptions"]
     assert len(before["curve"]) > 3
     assert before["agreement"]
     assert project.imports.exclude(bad_rows="").exists()

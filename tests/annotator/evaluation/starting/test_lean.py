@@ -27,7 +27,7 @@ def test_the_lean_moves_suggestions_and_the_curve(unsure, owner):
         suggested.append(sum(len(lease.suggestions) for lease in leases))
         for lease in leases:
             lease.delete()
-    assert recalls[0] < recalls[1] < recalls[2], (recalls, suggested)
+    assert recalls[0] < recalls[1] < recalls[2]
     assert suggested[0] < suggested[1] < suggested[2]
     page = f"/projects/{unsure.pk}/versions/{curve_of(unsure)[-1].version}/"
     assert "leaning 1, toward fewer missed names" in signed_in(owner).get(page).text

@@ -53,6 +53,8 @@ def test_the_pages_cope_with_a_point_at_no_words(tested, owner):
     for page in ("", "curve/?against=hours", "curve/csv/", "versions/", "versions/1/"):
         assert client.get(f"{home}/{page}").status_code == 200, page
     assert "Lima" in client.post(f"{home}/playground/", {"text": TEXT}).text
+    why = Api(owner)("POST", f"{home}/explain", {"text": TEXT, "offset": 0}).json()["explanation"]
+    assert (why["label"], bool(why["reasons"])) == ("PER", True)
     for _ in range(7):
         label(tested, owner, 6)
     check = request_job("mistakes", tested.pk)
