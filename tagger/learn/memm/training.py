@@ -62,7 +62,7 @@ class Loss:
             fixed[:, : len(tags)] += mean.moves[previous]
         row_of = self._lay_out(features, gold.tags, previous)
         sentence = np.repeat(np.arange(len(gold.open)), np.diff(features.sentence_starts))
-        is_open = gold.open.any(axis=1)[sentence] & (tags.label[gold.tags] == OUTSIDE)
+        is_open = gold.open[sentence].any(axis=1) & (tags.label[gold.tags] == OUTSIDE)
         self._examples = Examples(
             row_of, gold.tags, np.where(is_open, sentence, -1), gold.open, fixed
         )

@@ -36,7 +36,7 @@ def only(features: Features, kept: Array) -> Features:
         features.sentence_starts,
         features.group_of,
         np.ascontiguousarray(features.bundle_of[:, slots]),
-        starts_of(kept)[features.starts],
+        starts_of(kept.astype(np.uint8))[features.starts],
         features.keys[kept],
         features.values[kept],
     )
