@@ -51,7 +51,7 @@ class Frozen:
     def go_on(self, start: Start, seed: int, progress: Progress) -> list[list[int]]:
         """Train from a start as a retrain does, and count the result on the development data."""
         documents = self._answers
-        learner = Learner(documents or self.task.dev, self._lexicon, self.options, start)
+        learner = Learner(documents or self.task.dev, self.lexicon, self.options, start)
         labelled = {n: s for n, s in enumerate(sentences_of(documents)) if s.spans is not None}
         tagger = learner.with_seed(seed).train(
             {number: sentence.spans or [] for number, sentence in labelled.items()},
@@ -62,7 +62,7 @@ class Frozen:
         return counts_on(tagger, self.task.dev)
 
     @cached_property
-    def _lexicon(self) -> Lexicon:
+    def lexicon(self) -> Lexicon:
         """The project's own, not the one that the methods share."""
         data = self._snapshot
         return build_lexicon(

@@ -59,6 +59,7 @@ def _trials(run: Run, frozen: Frozen, name: str) -> tuple[list[Trial], Start]:
     """Also the start of the project's own seed, not of the luckiest: that one can be adopted."""
     trials, start, first = [], frozen.plain, frozen.plain
     tuned: dict[str, float | str] = {}
+    _ = frozen.lexicon  # all methods share it, so it is no part of the first one's time
     for number in range(SEEDS):
         seed, seconds = frozen.options.seed + number, 0.0
 

@@ -161,3 +161,12 @@ def test_cancelling_keeps_finished_rows_and_a_new_mapping_drops_all(measurable, 
     assert api("PATCH", f"{home}/start", {"method": "none"}).status_code == 422
     api("PATCH", f"{home}/start", {"labels": {"LOC": None}})
     assert api("GET", f"{home}/comparison").status_code == 404
+
+
+def test_a_real_gain_makes_a_winner_that_one_click_adopts(measurable, owner, monkeypatch):
+    monkeypatch.setattr(development, "WANTED_NAMES", 1000)  # no answers are left to go on with
+    results = compared(measurable, owner)
+    scores = {row.name: row.result.f1 for row in results.rows}
+    assert scores[results.winner.name] == max(scores.values()) > scores["plain"]
+    page = signed_in(owner).get(f"/projects/{measurable.pk}/best-setup/").text
+    assert f'value="{results.winner.name}">Adopt the winner' in page
