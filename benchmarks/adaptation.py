@@ -32,6 +32,8 @@ PAPER = {
     ("arabic", "recall"): "60.9 / 44.7 / 51.6",
     ("arabic", "recall-self-training"): "58.0 / 47.4 / 52.2",
 }
+# Given target labels, these run beside the default set. The rest would only repeat their rows.
+LEARN_FROM_TARGET_LABELS = ("target-only", "map", "warm-start", "pooled")
 
 
 def run(data: Path, names: Iterable[str] = TRANSFERS) -> str:
@@ -49,6 +51,8 @@ def measure(transfer: Transfer) -> dict[str, Any]:
     The default set goes first, so the time at which it ends is what it would take alone.
     """
     order = sorted(METHODS, key=lambda name: not METHODS[name].default)
+    if "--target-labelled" in transfer.options:
+        order = [n for n in order if METHODS[n].default or n in LEARN_FROM_TARGET_LABELS]
     options = ["--seeds", SEEDS, "--json", *(f"--method={name}" for name in order)]
     command = [FORENOON, "adapt", *map(str, [*transfer.arguments(), *options])]
     began, ended, peaks = time.perf_counter(), {}, {}
