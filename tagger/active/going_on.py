@@ -27,6 +27,7 @@ NAMES_AT_ONE_MARGIN = 160
 MOST_NAMES_WEIGHED = 500
 MOST_WORDS_WEIGHED = 5_000
 SHARES = 0.5 ** np.arange(8)
+SHARPNESS = 2  # a share's say falls by e to this power for each name that it loses
 # What a judge chooses from. A tie goes to the first, which stays nearest the start.
 TRUSTS = (8, 4, 2, 1, 0.5, 0.25, 0.125, 0)
 
@@ -90,11 +91,11 @@ def _weigh(
     for taught, held in (halves, halves[::-1]):
         learnt = perceptron.train(*taught, tags, recipe, rng, initial=first)
         counts += [_count(trusting(learnt, first, most * share), *held) for share in SHARES]
-    # Few answers cannot tell the shares apart, so each has a say: e times less for each name
+    # Few answers cannot tell the shares apart, so each has a say: the less for each name
     # that it loses, and other things being equal, the more the more it trusts.
     right, named = counts.T
     gained = right / np.maximum(named, 1) * names
-    say = np.exp(gained - gained.max()) * SHARES
+    say = np.exp(SHARPNESS * (gained - gained.max())) * SHARES
     return float(most * np.exp(np.average(np.log(SHARES), weights=say)))
 
 
