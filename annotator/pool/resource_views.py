@@ -1,16 +1,14 @@
 """The resources page."""
 
 from django.contrib import messages
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from annotator.pool.changes import note_change
 from annotator.pool.clusterings import clusterings_of, neighbours_in
 from annotator.pool.forms import ResourceForm
-from annotator.pool.models import Resource, WordList
-from annotator.pool.resources import delete_resource, start_resource
+from annotator.pool.models import Resource
+from annotator.pool.resources import delete_resource, save_labels_of, start_resource
 from annotator.pool.views import jobs_to_show
 from annotator.projects.access import project_for, user_of
 from annotator.projects.models import Role
@@ -40,28 +38,26 @@ def browse_neighbours(request: HttpRequest, project_id: int) -> HttpResponse:
 
 
 def map_word_lists(request: HttpRequest, project_id: int, resource_id: int) -> HttpResponse:
-    resource = _resource_for(request, project_id, resource_id)
+    resource = resource_for(request, project_id, resource_id)
     lists = list(resource.word_lists.defer("entries").order_by("name"))
     if request.method != "POST":
         return render(request, "pool/word_lists.html", {"resource": resource, "lists": lists})
     labels = {str(label.pk): label for label in resource.project.labels.all()}
     for each in lists:
         each.label = labels.get(request.POST.get(f"list-{each.pk}", ""))
-    with transaction.atomic():
-        note_change(project_id)
-        WordList.objects.bulk_update(lists, ["label"])
+    save_labels_of(lists, project_id)
     messages.success(request, "Saved. Matches are suggested until there is a model.")
     return redirect("resources", project_id)
 
 
 @require_POST
 def remove_resource(request: HttpRequest, project_id: int, resource_id: int) -> HttpResponse:
-    resource = _resource_for(request, project_id, resource_id)
+    resource = resource_for(request, project_id, resource_id)
     delete_resource(resource)
     messages.success(request, f"Removed {resource.name}. The model is retrained without it.")
     return redirect("resources", project_id)
 
 
-def _resource_for(request: HttpRequest, project_id: int, resource_id: int) -> Resource:
+def resource_for(request: HttpRequest, project_id: int, resource_id: int) -> Resource:
     project = project_for(request, project_id, Role.LEAD)
     return get_object_or_404(project.resources, pk=resource_id, ready=True)

@@ -1,5 +1,6 @@
 """Turning an uploaded resource into what the model uses, and loading that."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +73,12 @@ def delete_resource(resource: Resource) -> None:
         delete_clusterings(resource.clusterings.all())
         delete_after_commit(resource.file)
         resource.delete()
+
+
+def save_labels_of(lists: Sequence[WordList], project_id: int) -> None:
+    with transaction.atomic():
+        note_change(project_id)
+        WordList.objects.bulk_update(lists, ["label"])
 
 
 def load_resources(project: Project) -> Resources:

@@ -9,9 +9,9 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from annotator.jobs.models import OPEN, Job
-from annotator.jobs.requests import request_job
 from annotator.pool.imports import sizes
 from annotator.pool.imports.forms import ChooseForm
+from annotator.pool.imports.importing import start_undo
 from annotator.pool.imports.previews import start_preview
 from annotator.pool.imports.views import import_for
 from annotator.pool.models import Import
@@ -62,8 +62,7 @@ def download_upload(request: HttpRequest, project_id: int, import_id: int) -> Fi
 def undo_import(request: HttpRequest, project_id: int, import_id: int) -> HttpResponse:
     source = import_for(request, project_id, import_id, Import.State.LIVE)
     if request.method == "POST":
-        user = user_of(request)
-        request_job("undo-import", project_id, by=user, subject=source.name, source=source.pk)
+        start_undo(source, user_of(request))
         return redirect("data", project_id)
     answered = source.sentences.filter(annotation__author__isnull=False).count()
     return render(request, "pool/undo.html", {"source": source, "answered": answered})

@@ -2,6 +2,7 @@
 
 from django import forms
 
+from annotator.jobs.requests import request_job
 from annotator.projects.models import Project
 from tagger.options import PRESETS, STRATEGY_NAMES
 
@@ -48,3 +49,7 @@ class SettingsForm(forms.ModelForm):
 
     def clean_overlap(self) -> int:
         return self.cleaned_data["overlap"] or 0
+
+    def apply(self) -> None:
+        self.instance.save(update_fields=self.Meta.fields)
+        request_job("retrain", self.instance.pk)

@@ -7,8 +7,9 @@ from django.views.decorators.http import require_POST
 
 from annotator.jobs.requests import request_job
 from annotator.projects.access import project_for, user_of
-from annotator.projects.models import Label, Project, Role
+from annotator.projects.models import Project, Role
 from annotator.training.forms import SettingsForm
+from annotator.training.labels import changes
 from annotator.training.versions import model_response
 
 
@@ -28,8 +29,7 @@ def edit_settings(request: HttpRequest, project_id: int) -> HttpResponse:
     # A copy, so that a refused name does not show in the navigation.
     form = SettingsForm(request.POST or None, instance=Project.objects.get(pk=project_id))
     if form.is_valid():
-        form.instance.save(update_fields=form.Meta.fields)
-        request_job("retrain", project_id)
+        form.apply()
         messages.success(request, "Settings saved.")
         return redirect("settings", project_id)
     return render(request, "training/settings.html", {"form": form})
@@ -39,10 +39,8 @@ def edit_settings(request: HttpRequest, project_id: int) -> HttpResponse:
 def steer(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
     labels = list(project.labels.all())
-    for label in labels:
-        label.focus = str(label.pk) in request.POST.getlist("focus")
-    Label.objects.bulk_update(labels, ["focus"])
-    request_job("retrain", project.pk)
+    ticked = request.POST.getlist("focus")
+    changes.steer(project, {label: str(label.pk) in ticked for label in labels})
     names = ", ".join(label.name for label in labels if label.focus)
     messages.success(request, f"Selection now favours {names or 'no label'}.")
     return redirect("labels", project.pk)

@@ -30,7 +30,7 @@ PAGE = 25
 def list_versions(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
     evidence = Evidence(project)
-    entries = [tables.entry_of(version, evidence) for version in _all(project)]
+    entries = [tables.entry_of(version, evidence) for version in versions_of(project)]
     if "csv" in request.GET:
         return csv_response(f"{file_stem(project)}-versions.csv", *tables.versions_table(entries))
     context = {
@@ -44,7 +44,7 @@ def list_versions(request: HttpRequest, project_id: int) -> HttpResponse:
 
 def show_version(request: HttpRequest, project_id: int, number: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
-    version, evidence = _numbered(project, number), Evidence(project)
+    version, evidence = version_for(project, number), Evidence(project)
     known = set(version.labels.values())
     context = _about(project, evidence) | {
         "version": version,
@@ -74,7 +74,7 @@ def show_version(request: HttpRequest, project_id: int, number: int) -> HttpResp
 
 def show_errors(request: HttpRequest, project_id: int, number: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
-    version, evidence = _numbered(project, number), Evidence(project)
+    version, evidence = version_for(project, number), Evidence(project)
     if not evidence.covers(version):
         return redirect("version", project.pk, number)  # which says why
     choice = Choice(*(request.GET.get(name, "") for name in ("kind", "gold", "predicted")))
@@ -97,7 +97,7 @@ def show_errors(request: HttpRequest, project_id: int, number: int) -> HttpRespo
 def compare_versions(request: HttpRequest, project_id: int) -> HttpResponse:
     """Unless told otherwise, the latest against the pinned one or else the one before."""
     project = project_for(request, project_id, Role.LEAD)
-    evidence, stored = Evidence(project), list(_all(project))
+    evidence, stored = Evidence(project), list(versions_of(project))
     offered = {str(version.number): version for version in stored if evidence.covers(version)}
     context = _about(project, evidence) | {"offered": list(offered.values())}
     if len(offered) > 1:
@@ -118,7 +118,7 @@ def compare_versions(request: HttpRequest, project_id: int) -> HttpResponse:
 
 def download_version(request: HttpRequest, project_id: int, number: int) -> HttpResponseBase:
     project = project_for(request, project_id, Role.LEAD)
-    if response := versions.file_response(_numbered(project, number)):
+    if response := versions.file_response(version_for(project, number)):
         return response
     raise Http404(f"The file of version {number} has been pruned.")
 
@@ -141,12 +141,12 @@ def unpin_version(request: HttpRequest, project_id: int) -> HttpResponse:
     return redirect("versions", project.pk)
 
 
-def _all(project: Project) -> QuerySet[ModelVersion]:
+def versions_of(project: Project) -> QuerySet[ModelVersion]:
     stored = project.versions.select_related("measurement").defer("measurement__predictions")
     return stored.order_by("-number")
 
 
-def _numbered(project: Project, number: int) -> ModelVersion:
+def version_for(project: Project, number: int) -> ModelVersion:
     version = project.versions.select_related("measurement").filter(number=number).first()
     if version is None:
         raise Http404(f"There is no version {number}. It may have been pruned.")

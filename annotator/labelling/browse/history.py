@@ -24,6 +24,7 @@ class Change(NamedTuple):
 class Revision:
     answer: Answer  # unsaved for a file's annotation that nobody has replaced
     at: datetime
+    spans: list[LabelSpan]
     pieces: list[Piece]
     changes: list[tuple[str, list[Piece], list[Piece]]]  # the kind, the old name, the new
     first: bool  # there was nothing to compare it with
@@ -76,6 +77,7 @@ def revisions_of(viewer: Viewer, sentence: Sentence) -> list[Revision]:
             Revision(
                 answer,
                 _written_at(answer),
+                spans,
                 pieces(sentence, spans, labels),
                 changes,
                 first=before is None,

@@ -1,17 +1,20 @@
 """Which sentences match a search, and which names are drawn on them."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Min, OuterRef, Q, Subquery
 
 from annotator.labelling.browse.matching import Phrase
 from annotator.labelling.browse.viewer import Viewer
 from annotator.labelling.models import Reason
 from annotator.labelling.revisions import Reader
-from annotator.pool.models import Annotation, LabelSpan, Sentence, SentenceQuerySet, Split
+from annotator.pool.documents import live_imports
+from annotator.pool.models import Annotation, Import, LabelSpan, Sentence, SentenceQuerySet, Split
+
+MOST_READ = 50_000  # ids, for one part of the matches
 
 
 class State(NamedTuple):
@@ -46,6 +49,7 @@ class Search:
     person: int | None = None
     state: str = ""
     whole_words: bool = False
+    window: tuple[int, int] | None = None  # only from the first id to the second
 
     @cached_property
     def phrase(self) -> Phrase | None:
@@ -83,10 +87,35 @@ class Search:
             found = [pk for pk in found if self.all_spans.get(pk) == []]
         return found
 
+    def matches_after(self, after: int, count: int) -> tuple[list[int], int | None]:
+        """Up to `count` matches, and the id to go on after; None at the end.
+
+        The work is bounded whatever the pool's size, so there may be fewer, or none.
+        """
+        found: list[int] = []
+        read = 0
+        while (first := self._first_id_after(after)) is not None:
+            if len(found) == count or read >= MOST_READ:
+                return found, after
+            width = min(count + 3 * read, MOST_READ - read)
+            after, read = first + width - 1, read + width
+            found += replace(self, window=(first, after)).matches
+            if len(found) > count:
+                return found[:count], found[count - 1]
+        return found, None
+
+    def _first_id_after(self, after: int) -> int | None:
+        sources = self.viewer.project.imports.filter(state=Import.State.LIVE)
+        later = Sentence.objects.filter(source=OuterRef("pk"), pk__gt=after).order_by("id")
+        return sources.aggregate(first=Min(Subquery(later.values("id")[:1])))["first"]
+
     @property
     def candidates(self) -> SentenceQuerySet:
         """All that the database can decide: the state and the person."""
         sentences = self.viewer.sentences
+        if self.window:  # by their imports, whose index is in the order of the ids
+            sources = [source.pk for source in live_imports(self.viewer.project.pk)]
+            sentences = sentences.filter(source__in=sources, pk__range=self.window)
         if self.state:
             sentences = sentences.filter(STATES[self.state].condition(self))
         if self.person and self.state != "skipped":
@@ -96,7 +125,7 @@ class Search:
 
     @cached_property
     def all_spans(self) -> dict[int, list[LabelSpan]]:
-        return self._spans(Q())
+        return self._spans(Q(sentence__pk__range=self.window) if self.window else Q())
 
     def spans_of(self, sentence_ids: Collection[int]) -> dict[int, list[LabelSpan]]:
         """A sentence is missing if there is nothing of it to show."""

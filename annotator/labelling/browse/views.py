@@ -30,7 +30,7 @@ NEIGHBOURS = 2  # sentences on each side
 
 
 def browse_sentences(request: HttpRequest, project_id: int) -> HttpResponse:
-    viewer = _viewer(request, project_id)
+    viewer = viewer_for(request, project_id)
     form = SearchForm(viewer, request.GET)
     context: dict[str, Any] = {
         "form": form,
@@ -55,14 +55,14 @@ def browse_sentences(request: HttpRequest, project_id: int) -> HttpResponse:
 @require_POST
 def request_sentences(request: HttpRequest, project_id: int) -> HttpResponse:
     """Send the ticked sentences, or with `all` those of the search in the query string."""
-    viewer = _viewer(request, project_id)
+    viewer = viewer_for(request, project_id)
     _report(request, requesting.send_to_front(viewer, _chosen(request, viewer)))
     return _back(request, project_id)
 
 
 @require_POST
 def withdraw_sentences(request: HttpRequest, project_id: int) -> HttpResponse:
-    viewer = _viewer(request, project_id)
+    viewer = viewer_for(request, project_id)
     if count := requesting.take_back(viewer, _chosen(request, viewer)):
         messages.success(request, f"Took back {count:,} sentence{pluralize(count)}.")
     else:
@@ -73,7 +73,7 @@ def withdraw_sentences(request: HttpRequest, project_id: int) -> HttpResponse:
 
 
 def show_sentence(request: HttpRequest, project_id: int, sentence_id: int) -> HttpResponse:
-    viewer = _viewer(request, project_id)
+    viewer = viewer_for(request, project_id)
     sentence = get_object_or_404(viewer.sentences.select_related("source"), pk=sentence_id)
     neighbours = viewer.sentences.filter(document=sentence.document_id).only("text")
     labels = viewer.project.labels.in_bulk()
@@ -96,7 +96,7 @@ def show_sentence(request: HttpRequest, project_id: int, sentence_id: int) -> Ht
 def revert_sentence(
     request: HttpRequest, project_id: int, sentence_id: int, answer_id: int
 ) -> HttpResponse:
-    viewer = _viewer(request, project_id)
+    viewer = viewer_for(request, project_id)
     sentence = sentence_in(viewer.project, sentence_id)
     saved, newer = revert_to(
         viewer, get_object_or_404(viewer.answers, sentence=sentence, pk=answer_id)
@@ -115,7 +115,7 @@ def revert_sentence(
     return redirect("sentence", project_id, sentence_id)
 
 
-def _viewer(request: HttpRequest, project_id: int) -> Viewer:
+def viewer_for(request: HttpRequest, project_id: int) -> Viewer:
     project, user = project_for(request, project_id), user_of(request)
     return Viewer(project, user, leads(user, project.pk))
 

@@ -118,6 +118,12 @@ def discard_import(job: Job) -> None:
             Preview.objects.update_or_create(source=source, defaults={"failure": job.error})
 
 
+def start_undo(source: Import, user: User) -> Job:
+    return request_job(
+        "undo-import", source.project_id, by=user, subject=source.name, source=source.pk
+    )
+
+
 def undo_import(run: Run) -> None:
     """Hide an import. Its rows stay, with any answers that people gave."""
     source = Import.objects.select_related("project").get(pk=run.job.arguments["source"])

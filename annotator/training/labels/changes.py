@@ -1,6 +1,6 @@
 """A label's life: proposed, accepted or declined, edited, archived and restored."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
 
@@ -84,6 +84,14 @@ def edit(label: Label, name: str, description: str, examples: str, key: str = ""
                 note_change(label.project_id)
         label.name, label.description, label.examples = name, description, examples
         label.save()
+
+
+def steer(project: Project, focus: Mapping[Label, bool]) -> None:
+    """Whether selection favours each of these labels."""
+    for label, favoured in focus.items():
+        label.focus = favoured
+    Label.objects.bulk_update(list(focus), ["focus"])
+    request_job("retrain", project.pk)
 
 
 def archive(label: Label) -> None:

@@ -1,10 +1,12 @@
 """Forms for labels. Whether a name is free is decided later, under the project's lock."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 
 from annotator.projects.creation import KEYS
+from annotator.projects.models import Label
 
 
 class NewLabelForm(forms.Form):
@@ -43,3 +45,9 @@ class ActiveLabelForm(NewLabelForm):
         if key not in KEYS:
             raise forms.ValidationError(f"Choose one of {' '.join(KEYS)}, or leave it empty.")
         return key
+
+
+def form_to_edit(label: Label, data: Mapping[str, Any] | None) -> NewLabelForm:
+    """Only a label in use has a key."""
+    kind = ActiveLabelForm if label.state == Label.State.ACTIVE else NewLabelForm
+    return kind(data, initial=forms.model_to_dict(label))

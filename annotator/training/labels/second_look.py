@@ -6,6 +6,8 @@ from django.db import transaction
 from django.template.defaultfilters import pluralize
 
 import tagger
+from annotator.jobs.models import OPEN, Job
+from annotator.jobs.requests import request_job
 from annotator.jobs.running import Run
 from annotator.labelling.leases import lock_project
 from annotator.labelling.models import Lease, Reason, Request
@@ -19,6 +21,14 @@ from tagger.errors import InputError
 MOST_AT_ONCE = 500  # they are served before the ranking, which should not wait for days
 
 Place = tuple[int, int]
+
+
+def start_search(label: Label, user: User) -> Job:
+    """A search that is under way is not doubled."""
+    searches = label.project.jobs.filter(kind="second-look", state__in=OPEN)
+    return searches.filter(arguments__label=label.pk).first() or request_job(
+        "second-look", label.project_id, by=user, subject=label.name, label=label.pk
+    )
 
 
 def find_likely(run: Run) -> None:

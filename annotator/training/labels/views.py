@@ -4,20 +4,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.contrib import messages
-from django.forms import model_to_dict
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from annotator.jobs.models import OPEN
-from annotator.jobs.requests import request_job
 from annotator.projects.access import project_for, user_of
 from annotator.projects.forms import errors_shown_on
 from annotator.projects.models import Label, Role
 from annotator.training.labels import changes, second_look
-from annotator.training.labels.forms import ActiveLabelForm, NewLabelForm, ProposalForm
+from annotator.training.labels.forms import ProposalForm, form_to_edit
 from annotator.training.labels.merging import labelled_with_one, merge
 from annotator.training.labels.names import own_name
 from annotator.training.labels.uses import count_names
@@ -54,9 +51,8 @@ def propose_label(request: HttpRequest, project_id: int) -> HttpResponse:
 
 
 def edit_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
-    label = _label_for(request, project_id, label_id)
-    kind = ActiveLabelForm if label.state == Label.State.ACTIVE else NewLabelForm
-    form = kind(request.POST or None, initial=model_to_dict(label))
+    label = label_for(request, project_id, label_id)
+    form = form_to_edit(label, request.POST or None)
     if form.is_valid():
         with errors_shown_on(form):
             changes.edit(label, **form.cleaned_data)
@@ -69,7 +65,7 @@ def edit_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResp
 
 def merge_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
     """Shows what merging into the label `?into=` would do, and does it once that is confirmed."""
-    label = _label_for(request, project_id, label_id)
+    label = label_for(request, project_id, label_id)
     others = {str(other.pk): other for other in label.project.labels.exclude(pk=label.pk)}
     if (target := others.get(request.GET.get("into", ""))) is None:
         messages.error(request, "Choose another label to merge it into.")
@@ -91,7 +87,7 @@ def merge_label(request: HttpRequest, project_id: int, label_id: int) -> HttpRes
 
 @require_POST
 def accept_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
-    label = _label_for(request, project_id, label_id)
+    label = label_for(request, project_id, label_id)
     with _errors_as_messages(request):
         changes.accept(label)
         messages.success(request, f"Accepted {label}.")
@@ -100,7 +96,7 @@ def accept_label(request: HttpRequest, project_id: int, label_id: int) -> HttpRe
 
 @require_POST
 def decline_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
-    label = _label_for(request, project_id, label_id)
+    label = label_for(request, project_id, label_id)
     with _errors_as_messages(request):
         changes.decline(label)
         messages.success(request, f"Declined {label}.")
@@ -109,7 +105,7 @@ def decline_label(request: HttpRequest, project_id: int, label_id: int) -> HttpR
 
 @require_POST
 def archive_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
-    label = _label_for(request, project_id, label_id)
+    label = label_for(request, project_id, label_id)
     with _errors_as_messages(request):
         changes.archive(label)
         messages.success(request, f"Archived {label}. Its names are kept.")
@@ -118,7 +114,7 @@ def archive_label(request: HttpRequest, project_id: int, label_id: int) -> HttpR
 
 @require_POST
 def restore_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
-    label = _label_for(request, project_id, label_id)
+    label = label_for(request, project_id, label_id)
     with _errors_as_messages(request):
         gap = " Sentences were labelled without it, so all so far count as unknown for it."
         messages.success(request, f"Restored {label}.{'' if changes.restore(label) else gap}")
@@ -127,17 +123,14 @@ def restore_label(request: HttpRequest, project_id: int, label_id: int) -> HttpR
 
 @require_POST
 def find_second_looks(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
-    label = _label_for(request, project_id, label_id)
-    searches = label.project.jobs.filter(kind="second-look", state__in=OPEN)
-    if not searches.filter(arguments__label=label.pk).exists():
-        user = user_of(request)
-        request_job("second-look", project_id, by=user, subject=label.name, label=label.pk)
+    label = label_for(request, project_id, label_id)
+    second_look.start_search(label, user_of(request))
     return redirect(reverse("labels", args=[project_id], fragment="second-look"))
 
 
 @require_POST
 def offer_sample(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
-    label = _label_for(request, project_id, label_id)
+    label = label_for(request, project_id, label_id)
     with _errors_as_messages(request):
         count = second_look.offer_sample(label, user_of(request))
         sentences = f"{count:,} more held-out sentence{pluralize(count)}"
@@ -147,12 +140,12 @@ def offer_sample(request: HttpRequest, project_id: int, label_id: int) -> HttpRe
 
 @require_POST
 def withdraw_second_looks(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
-    count = second_look.withdraw(_label_for(request, project_id, label_id))
+    count = second_look.withdraw(label_for(request, project_id, label_id))
     messages.success(request, f"Took back {count:,} sentence{pluralize(count)}.")
     return redirect("labels", project_id)
 
 
-def _label_for(request: HttpRequest, project_id: int, label_id: int) -> Label:
+def label_for(request: HttpRequest, project_id: int, label_id: int) -> Label:
     project = project_for(request, project_id, Role.LEAD)
     labels = Label.in_any_state.filter(project=project, state__in=changes.CHANGEABLE)
     return get_object_or_404(labels, pk=label_id)
