@@ -7,7 +7,9 @@ from typing import Any
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
+from django.http.request import split_domain_port
 
+from annotator import proxy
 from annotator.datafolder import open_data_folder
 
 DATA_FOLDER, SECRET_KEY = open_data_folder()
@@ -16,6 +18,18 @@ DEBUG = False
 _hosts = os.environ.get("FORENOON_HOSTS", "").replace(",", " ").split()
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_hosts]
 CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in _hosts if host != "*"]
+
+# Behind a proxy that ends HTTPS: see docs/security.md.
+PUBLIC_URL = proxy.public_url(os.environ.get("FORENOON_URL", ""))
+PROXIES = proxy.networks(os.environ.get("FORENOON_PROXIES") or "127.0.0.1, ::1")
+if PUBLIC_URL:
+    SECURE_SSL_HOST = PUBLIC_URL.removeprefix("https://")
+    ALLOWED_HOSTS.append(split_domain_port(SECURE_SSL_HOST)[0])
+    CSRF_TRUSTED_ORIGINS.append(PUBLIC_URL)
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")  # `trust_proxy` vouches for it
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "annotator.projects",
@@ -35,9 +49,11 @@ INSTALLED_APPS = [
     "ninja",
 ]
 MIDDLEWARE = [
+    "annotator.middleware.content_security_policy",
+    "annotator.jobs.health.answer_health_checks",
+    "annotator.proxy.trust_proxy",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "annotator.middleware.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

@@ -55,6 +55,7 @@ def start_threads(sender: Any, **ignored: Any) -> None:
 def _keep_house(name: str, queues: list[str]) -> None:
     from annotator.jobs import recovery, running
     from annotator.pool.imports.previews import discard_abandoned
+    from annotator.transfer.deletion import resume_deletions
 
     for beat in itertools.count():
         try:
@@ -63,6 +64,7 @@ def _keep_house(name: str, queues: list[str]) -> None:
             recovery.recover(queues)
             if BULK in queues and beat % BEATS_AN_HOUR == 0:
                 discard_abandoned()
+                resume_deletions()
         except Exception:
             logger.exception("The worker's heartbeat failed")
         time.sleep(BEAT_SECONDS)

@@ -90,6 +90,9 @@ KINDS = {
         "import-project",
         clean_up="annotator.transfer.arrivals.discard_arrival",
     ),
+    "delete-project": Kind(
+        "Delete a project", "annotator.transfer.deletion.run_deletion", BULK, "delete-project"
+    ),
     "resource": Kind(
         "Add resource",
         "annotator.pool.resources.prepare_resource",

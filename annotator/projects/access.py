@@ -25,8 +25,13 @@ def admin_of(request: HttpRequest) -> User:
     return user
 
 
+def whole_projects() -> QuerySet[Project]:
+    """Not those that are being imported or deleted."""
+    return Project.objects.filter(arrival=None, deleted_by=None).order_by("-id")
+
+
 def visible_projects(user: User) -> QuerySet[Project]:
-    projects = Project.objects.filter(arrival=None).order_by("-id")  # not while it is imported
+    projects = whole_projects()
     return projects if user.is_admin else projects.filter(memberships__user=user)
 
 

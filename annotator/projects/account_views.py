@@ -3,8 +3,9 @@
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.forms import PasswordChangeForm
+from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.views import LoginView
+from django.core.exceptions import NON_FIELD_ERRORS
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -13,16 +14,37 @@ from django.views.decorators.http import require_POST
 
 from annotator.projects import accounts
 from annotator.projects.access import admin_of, user_of
-from annotator.projects.forms import AccountForm, ResetForm, SignUpForm, TokenForm
+from annotator.projects.forms import (
+    AccountForm,
+    NewPasswordForm,
+    ResetForm,
+    SignInForm,
+    SignUpForm,
+    TokenForm,
+)
 from annotator.projects.links import to_pass_on
 from annotator.projects.models import User
+from annotator.projects.throttling import forget_guesses, remember_browser
 from tagger.errors import InputError
+
+
+class _SignIn(LoginView):
+    template_name = "projects/login.html"
+    form_class = SignInForm
+
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
+        return remember_browser(super().form_valid(form), form.get_user().get_username())
+
+    def form_invalid(self, form: AuthenticationForm) -> HttpResponse:
+        response = super().form_invalid(form)
+        if form.has_error(NON_FIELD_ERRORS, "throttled"):
+            response.status_code = 429
+        return response
 
 
 @login_not_required
 def sign_in(request: HttpRequest) -> HttpResponseBase:
-    context = {"needs_admin": not accounts.admin_exists()}
-    return LoginView.as_view(template_name="projects/login.html", extra_context=context)(request)
+    return _SignIn.as_view(extra_context={"needs_admin": not accounts.admin_exists()})(request)
 
 
 @login_not_required
@@ -36,7 +58,7 @@ def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
         form.instance.is_superuser = form.instance.is_staff = True
         admin = form.save()
     login(request, admin)
-    return redirect("home")
+    return remember_browser(redirect("home"), admin.username)
 
 
 def manage_accounts(request: HttpRequest) -> HttpResponse:
@@ -85,13 +107,14 @@ def reset_password(request: HttpRequest, user_id: int, admin_id: int, token: str
         if not form.is_valid():
             return render(request, "projects/reset.html", {"form": form, "account": account})
         form.save()
+    forget_guesses(account.username)
     login(request, account)
     messages.success(request, "Your password is changed.")
-    return redirect("home")
+    return remember_browser(redirect("home"), account.username)
 
 
 def change_password(request: HttpRequest) -> HttpResponse:
-    form = PasswordChangeForm(user_of(request), request.POST or None)
+    form = NewPasswordForm(request)
     if form.is_valid():
         update_session_auth_hash(request, form.save())
         messages.success(request, "Your password is changed.")

@@ -5,6 +5,7 @@ import secrets
 from datetime import timedelta
 
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
+from django.contrib.contenttypes.models import ContentType
 from django.core import signing
 from django.db import transaction
 from django.urls import reverse
@@ -29,10 +30,13 @@ def setup_path() -> str | None:
 
 
 def opens_setup(token: str) -> bool:
+    """Call it in a transaction: it takes a lock, so that the link works only once."""
     try:
         signing.TimestampSigner(salt=_SALT, sep=".").unsign(token, max_age=SETUP_LINK_LASTS)
     except signing.BadSignature:
         return False
+    # There may be no account to lock yet, but there is always the row that names their table.
+    ContentType.objects.select_for_update().get(app_label="projects", model="user")
     return not admin_exists()
 
 

@@ -6,10 +6,18 @@ from contextlib import contextmanager
 from typing import Any
 
 from django import forms
-from django.contrib.auth.forms import SetPasswordForm, UserCreationForm
+from django.contrib.auth.forms import (
+    AuthenticationForm,
+    PasswordChangeForm,
+    SetPasswordForm,
+    UserCreationForm,
+)
 from django.forms.renderers import DjangoTemplates
+from django.http import HttpRequest
 
-from annotator.projects.models import Role, User
+from annotator.projects.access import user_of
+from annotator.projects.models import Project, Role, User
+from annotator.projects.throttling import guessing
 from tagger.errors import InputError
 
 PASSWORD_HELP = "At least 8 characters, and not a common one."
@@ -33,6 +41,27 @@ def errors_shown_on(form: forms.BaseForm) -> Iterator[None]:
         yield
     except InputError as error:
         form.add_error(None, str(error))
+
+
+class SignInForm(AuthenticationForm):
+    def clean(self) -> dict[str, Any]:
+        if self.errors:  # no password is checked, so this must not pass for a right one
+            return self.cleaned_data
+        assert self.request is not None
+        with guessing(self.request, self.cleaned_data["username"]):
+            return super().clean()
+
+
+class NewPasswordForm(PasswordChangeForm):
+    """Throttled too, or a session left open would be a way to guess its password."""
+
+    def __init__(self, request: HttpRequest) -> None:
+        super().__init__(user_of(request), request.POST or None)
+        self.request = request
+
+    def clean_old_password(self) -> str:
+        with guessing(self.request, self.user.get_username()):
+            return super().clean_old_password()
 
 
 class SignUpForm(UserCreationForm):
@@ -95,6 +124,21 @@ class ProjectForm(forms.Form):
 
     def clean_labels(self) -> list[str]:
         return [name for name in re.split("[,،，、]", self.cleaned_data["labels"]) if name.strip()]
+
+
+class DeletionForm(forms.Form):
+    name = forms.CharField(
+        label="To confirm, type the project's name",
+        widget=forms.TextInput({"autocomplete": "off", "dir": "auto"}),
+    )
+
+    def __init__(self, project: Project, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.project = project
+
+    def clean_name(self) -> None:
+        if self.cleaned_data["name"].split() != self.project.name.split():  # as a page shows it
+            raise forms.ValidationError("That is not the project's name. Nothing was deleted.")
 
 
 class MemberForm(forms.Form):

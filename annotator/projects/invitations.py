@@ -31,10 +31,16 @@ def open_invitations(project_id: int) -> QuerySet[Invitation]:
     """A link dies with its maker's right to invite, or a removed lead could come back by it."""
     return Invitation.objects.filter(
         project_id=project_id,
+        project__deleted_by=None,
         used_by=None,
         expires_at__gt=timezone.now(),
         created_by__in=leads_of(project_id).filter(is_active=True),
     )
+
+
+def revoke(invitation: Invitation) -> bool:
+    """False if it has been used."""
+    return bool(Invitation.objects.filter(pk=invitation.pk, used_by=None).delete()[0])
 
 
 def invitation_with(token: str) -> Invitation | None:

@@ -16,9 +16,10 @@ from annotator.projects import invitations
 from annotator.projects.access import project_for, user_of
 from annotator.projects.forms import InvitationForm, MemberForm, SignUpForm
 from annotator.projects.links import to_pass_on
+from annotator.projects.members import set_role
 from annotator.projects.models import Project, Role, User
-
-OWN_ROLE = "You cannot change your own role. Ask another lead or an admin."
+from annotator.projects.throttling import remember_browser
+from tagger.errors import InputError
 
 
 def manage_members(request: HttpRequest, project_id: int) -> HttpResponse:
@@ -27,10 +28,11 @@ def manage_members(request: HttpRequest, project_id: int) -> HttpResponse:
     if not form.is_valid():
         return _members_page(request, project, form=form)
     user, role = form.cleaned_data["username"], form.cleaned_data["role"]
-    if user == request.user:
-        messages.error(request, OWN_ROLE)
+    try:
+        set_role(project, user_of(request), user, role)
+    except InputError as error:
+        messages.error(request, str(error))
     else:
-        project.memberships.update_or_create(user=user, defaults={"role": role})
         messages.success(request, f"{user} now has the role {role}.")
     return redirect("members", project.pk)
 
@@ -50,7 +52,7 @@ def invite(request: HttpRequest, project_id: int) -> HttpResponse:
 def revoke_invitation(request: HttpRequest, project_id: int, invitation_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
     invitation = get_object_or_404(project.invitations, pk=invitation_id)
-    if project.invitations.filter(pk=invitation.pk, used_by=None).delete()[0]:
+    if invitations.revoke(invitation):
         messages.success(request, "The invitation is revoked.")
     else:
         messages.warning(request, "That invitation has been used already.")
@@ -77,7 +79,7 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
     if form:
         login(request, user)
     messages.success(request, f"Welcome to {invitation.project}.")
-    return redirect("overview", invitation.project_id)
+    return remember_browser(redirect("overview", invitation.project_id), user.username)
 
 
 def _members_page(request: HttpRequest, project: Project, **more: object) -> HttpResponse:

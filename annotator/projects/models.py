@@ -24,6 +24,17 @@ class ApiToken(models.Model):
         return self.name
 
 
+class Guess(models.Model):
+    """A wrong password, or one that is being checked."""
+
+    account = models.CharField(max_length=64, db_index=True)  # a digest of the name as typed
+    address = models.CharField(max_length=64, db_index=True)
+    made_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    def __str__(self) -> str:
+        return f"guess from {self.address}"
+
+
 class Project(models.Model):
     """Save with `update_fields`: other processes move the two counters."""
 
@@ -39,6 +50,8 @@ class Project(models.Model):
     revision = models.PositiveIntegerField(default=0)  # goes up when text or resources change
     served = models.PositiveBigIntegerField(default=0)  # leases so far; paces the held-out sample
     created_at = models.DateTimeField(default=timezone.now)
+    # Once this is set nobody sees the project, and a job removes it.
+    deleted_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
 
     def __str__(self) -> str:
         return self.name

@@ -60,6 +60,7 @@ def serve(host: str, port: int) -> None:
             sockets=[listener],
             threads=8,
             asyncore_use_poll=True,
+            clear_untrusted_proxy_headers=False,  # annotator.proxy decides whom to believe
             max_request_body_size=oversize.MOST_BODY_BYTES,
         )
         server.channel_class = oversize.Channel
@@ -165,7 +166,10 @@ def _greet(host: str, port: int, everywhere: bool) -> None:
         host = "::1" if ":" in host else "127.0.0.1"
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     click.echo(f"Forenoon is running at {url} (Ctrl-C stops it)")
-    if everywhere:
+    if settings.PUBLIC_URL:
+        url = settings.PUBLIC_URL
+        click.echo(f"Open it through its proxy, at {url}")
+    elif everywhere:
         click.echo(f"Teammates can open http://{socket.gethostname()}:{port}")
     click.echo(f"Data folder: {settings.DATA_FOLDER}")
     if path := setup_path():

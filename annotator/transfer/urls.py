@@ -10,4 +10,5 @@ urlpatterns = [
         "projects/<int:project_id>/export/summary/", views.summarise_export, name="export-summary"
     ),
     path("projects/<int:project_id>/export/archive/", views.download_archive, name="archive"),
+    path("projects/<int:project_id>/delete/", views.delete_project, name="delete-project"),
 ]

@@ -1,4 +1,4 @@
-"""The export page, and the page that imports a whole project."""
+"""The export page, and the pages that import and delete a whole project."""
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -7,9 +7,9 @@ from django.shortcuts import redirect, render
 from annotator.jobs.models import OPEN, Job
 from annotator.pool.exporting import SPLITS
 from annotator.projects.access import project_for, user_of, visible_projects
-from annotator.projects.forms import errors_shown_on
+from annotator.projects.forms import DeletionForm, errors_shown_on
 from annotator.projects.models import Project, Role
-from annotator.transfer import arrivals, downloads
+from annotator.transfer import arrivals, deletion, downloads
 from annotator.transfer.forms import ArchiveForm
 from tagger import formats
 from tagger.errors import InputError
@@ -79,6 +79,16 @@ def import_project(request: HttpRequest) -> HttpResponse:
         "done": ended.filter(project__in=visible_projects(user)).select_related("project")[:5],
     }
     return render(request, "transfer/import.html", context)
+
+
+def delete_project(request: HttpRequest, project_id: int) -> HttpResponse:
+    project = project_for(request, project_id, Role.LEAD)
+    form = DeletionForm(project, request.POST or None)
+    if not form.is_valid():
+        return render(request, "projects/delete.html", {"form": form})
+    deletion.delete_project(project, user_of(request))
+    messages.success(request, f"{project} is deleted.")
+    return redirect("home")
 
 
 def _chosen(request: HttpRequest) -> dict[str, str]:

@@ -9,7 +9,8 @@ from django.core.files import File
 from annotator.evaluation.experiments.models import Experiment
 from annotator.pool.forms import checked_encoding
 from annotator.pool.storage import display_name
-from annotator.projects.models import Project, User
+from annotator.projects.access import whole_projects
+from annotator.projects.models import User
 from tagger.active.setups import MODELS, Setup, combinations
 from tagger.errors import InputError
 from tagger.options import STRATEGY_NAMES
@@ -150,9 +151,7 @@ class FilesForm(PlanForm):
 
 
 class ProjectForm(PlanForm):
-    project = forms.ModelChoiceField(
-        Project.objects.filter(arrival=None).order_by("-id"), empty_label=None
-    )
+    project = forms.ModelChoiceField(whole_projects(), empty_label=None)
 
     def experiment(self, user: User) -> tuple[Experiment, dict[str, File]]:
         project = self.cleaned_data["project"]

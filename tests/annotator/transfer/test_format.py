@@ -14,7 +14,7 @@ from tests.annotator.transfer.worlds import arrive, shown
 
 STORED = Path(__file__).parent / "stored"
 MODELS_LEFT_OUT = {
-    "access": "ApiToken Membership Invitation",
+    "access": "ApiToken Membership Invitation Guess",
     "work in progress": "Job Worker Lease Preview Arrival",
     "made again on arrival": "QueueEntry ClusterPage",
     "a download, which the model can make again": "Tagging",
@@ -24,6 +24,7 @@ MODELS_LEFT_OUT = {
 FIELDS_LEFT_OUT = {
     "people": """password last_login is_superuser is_staff is_active first_name last_name email
         date_joined groups user_permissions""",
+    "project": "deleted_by",
     "sentences": "source length fingerprint",  # they follow from the rest
     "sources": "trained trained_from",  # it is trained again on arrival
     "clusterings": "language word_count class_count",  # of ready-made ones; read from the file
