@@ -1,6 +1,7 @@
 """The Celery application. Its one task carries a job's id; all else is in the job's row."""
 
 import os
+import socket
 
 from celery import Celery
 from django.conf import settings
@@ -8,6 +9,10 @@ from django.conf import settings
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "annotator.settings")
 
 TASK = "forenoon.run_job"
+
+# A waiting worker sends nothing, so only these probes tell it that the broker's machine has gone.
+_PROBES = {"TCP_KEEPIDLE": 10, "TCP_KEEPALIVE": 10, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 3}
+_KEEPALIVE = {getattr(socket, name): n for name, n in _PROBES.items() if hasattr(socket, name)}
 
 app = Celery("forenoon", include=["annotator.worker"])
 app.add_defaults(
@@ -19,11 +24,14 @@ app.add_defaults(
             "global_keyprefix": "forenoon:",
             "socket_connect_timeout": 3,
             "socket_timeout": 10,
+            "socket_keepalive": True,
+            "socket_keepalive_options": _KEEPALIVE,
         },
         "accept_content": ["json"],
         "task_ignore_result": True,
+        # Only so that a busy worker reserves nothing. Redis would bring a dead worker's message
+        # back after an hour, and repeats that of a longer job: the job's row handles both.
         "task_acks_late": True,
-        "task_reject_on_worker_lost": True,
         "worker_pool": "threads",
         "worker_prefetch_multiplier": 1,
         "worker_enable_remote_control": False,

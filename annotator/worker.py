@@ -1,12 +1,13 @@
 """What a Celery worker does: run jobs, keep their rows fresh, and warm up when it starts."""
 
 import gc
-import itertools
 import logging
 import sys
 import threading
 import time
 import warnings
+from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 from celery import Task, signals
@@ -19,7 +20,8 @@ from annotator.jobs.kinds import BULK, KINDS, LIVE
 logger = logging.getLogger(__name__)
 
 BEAT_SECONDS = 3
-BEATS_AN_HOUR = 3600 // BEAT_SECONDS
+HOUR = 3600
+STEADY_BEATS, STEADY_SECONDS = 3, 30
 
 _learner_warm = threading.Event()
 
@@ -48,26 +50,56 @@ def start_threads(sender: Any, **ignored: Any) -> None:
         logger.exception("The worker cannot start")
         sys.exit(1)  # Celery swallows other exceptions, and would go on with no heartbeat
     queues = sorted(app.amqp.queues.consume_from)
-    threading.Thread(target=_keep_house, args=[sender.hostname, queues], daemon=True).start()
+    _keep_house(sender.hostname, queues, sender.controller.concurrency)
     threading.Thread(target=_warm_up, args=[queues], daemon=True).start()
 
 
-def _keep_house(name: str, queues: list[str]) -> None:
-    from annotator.jobs import recovery, running
+def _keep_house(name: str, queues: list[str], threads: int) -> None:
+    """Each line of chores has a thread, so that no slow one makes the worker seem dead."""
+    from annotator.jobs import clean_ups, orphans, recovery, running
+    from annotator.pool.clusterings import discard_unused_clusterings
     from annotator.pool.imports.previews import discard_abandoned
     from annotator.transfer.deletion import resume_deletions
 
-    for beat in itertools.count():
-        try:
-            close_old_connections()
-            running.heartbeat(name, queues)
-            recovery.recover(queues)
-            if BULK in queues and beat % BEATS_AN_HOUR == 0:
-                discard_abandoned()
-                resume_deletions()
-        except Exception:
-            logger.exception("The worker's heartbeat failed")
-        time.sleep(BEAT_SECONDS)
+    beats: deque[float] = deque(maxlen=STEADY_BEATS)
+
+    def beat() -> None:
+        running.heartbeat(name, queues)
+        beats.append(time.time())  # the monotonic clock stands still while a laptop sleeps
+
+    def recover() -> None:
+        # When the database or the machine has been away, every worker looks dead at first.
+        if len(beats) == STEADY_BEATS and time.time() - beats[0] < STEADY_SECONDS:
+            recovery.take_from_silent_workers()
+        if running.jobs_in_hand() < threads:  # or messages would pile up behind long jobs
+            recovery.resend(queues)
+
+    _repeat(BEAT_SECONDS, beat)
+    _repeat(BEAT_SECONDS, recover)
+    if BULK in queues:
+        _repeat(BEAT_SECONDS, clean_ups.clean_up_overdue)
+        _repeat(
+            HOUR,
+            discard_abandoned,
+            resume_deletions,
+            discard_unused_clusterings,
+            orphans.remove_orphans,
+            running.forget_old_workers,
+        )
+
+
+def _repeat(seconds: float, *chores: Callable[[], None]) -> None:
+    def for_ever() -> None:
+        while True:
+            for chore in chores:
+                try:
+                    close_old_connections()
+                    chore()
+                except Exception:
+                    logger.exception("The worker's chore %s failed", chore.__name__)
+            time.sleep(seconds)
+
+    threading.Thread(target=for_ever, daemon=True).start()
 
 
 def _warm_up(queues: list[str]) -> None:

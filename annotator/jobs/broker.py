@@ -11,10 +11,13 @@ from annotator.celery import TASK, app
 
 logger = logging.getLogger(__name__)
 
+_unsent: set[int] = set()  # so that a broker that is away for hours finds one message for a job
+
 
 def wake(job_id: int, queue_name: str) -> None:
     """Send from a thread of its own, so that a dead or silent broker never delays a request."""
-    if settings.REDIS_URL:
+    if settings.REDIS_URL and job_id not in _unsent:
+        _unsent.add(job_id)
         _outbox().put((job_id, queue_name))
 
 
@@ -29,6 +32,7 @@ def _send_forever(outbox: queue.SimpleQueue[tuple[int, str]]) -> None:
     reachable = True
     while True:
         job_id, queue_name = outbox.get()
+        _unsent.discard(job_id)
         try:
             app.send_task(TASK, [job_id], queue=queue_name, retry=False)
             reachable = True

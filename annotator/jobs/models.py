@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Now
 from django.utils import timezone
 
 from annotator.jobs.kinds import KINDS
@@ -37,10 +38,12 @@ class Job(models.Model):
     error = models.TextField(blank=True)
 
     created_at = models.DateTimeField(default=timezone.now)
-    sent_at = models.DateTimeField(default=timezone.now)
+    # These are by the database's clock, the only one that all machines share.
+    sent_at = models.DateTimeField(db_default=Now())
     started_at = models.DateTimeField(null=True)
     heartbeat_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
+    clean_up_at = models.DateTimeField(null=True, db_index=True)  # null if there is none to do
 
     class Meta:
         indexes = [models.Index(fields=["state", "lane"])]
@@ -87,7 +90,7 @@ OPEN = (Job.State.QUEUED, Job.State.RUNNING)
 class Worker(models.Model):
     name = models.CharField(max_length=255, unique=True)
     queues = models.JSONField(default=list)
-    seen_at = models.DateTimeField(default=timezone.now)
+    seen_at = models.DateTimeField(db_default=Now())
 
     def __str__(self) -> str:
         return self.name

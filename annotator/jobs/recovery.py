@@ -5,9 +5,9 @@ from datetime import timedelta
 
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
-from django.utils import timezone
-from django.utils.module_loading import import_string
+from django.db.models.functions import Now
 
+from annotator.jobs.clean_ups import clean_up, clean_up_of
 from annotator.jobs.kinds import KINDS
 from annotator.jobs.models import OPEN, Job, Worker
 from annotator.jobs.requests import send
@@ -31,41 +31,16 @@ def open_jobs_of(queues: Collection[str]) -> QuerySet[Job]:
 
 def finish(job: Job, state: Job.State, error: str = "") -> None:
     with transaction.atomic():
-        current = attempt_at(job).select_for_update().first()
-        if current is None:
-            return
-        if current.summary and state != Job.State.DONE:  # its result is out, and stays
-            state, current.warnings = Job.State.DONE, [*current.warnings, *filter(None, [error])]
-            error = ""
-        attempt_at(job).update(
-            state=state,
-            error=error,
-            warnings=current.warnings,
-            stage="",
-            progress=1 if state == Job.State.DONE else F("progress"),
-            finished_at=timezone.now(),
-        )
-        _prune(job)
-        waiting = Job.objects.filter(lane=job.lane, state=Job.State.QUEUED)
-        if following := waiting.order_by("id").first():
-            send(following)
-    if state != Job.State.DONE and job.kind in KINDS and (clean_up := KINDS[job.kind].clean_up):
-        import_string(clean_up)(job)
+        if current := attempt_at(job).select_for_update().first():
+            _end(current, state, error)
+    if current and state != Job.State.DONE:
+        clean_up(current)
 
 
 def retry(job: Job, cause: str, crashed: bool = True) -> None:
     """Queue a running job again, unless it has crashed too often."""
-    job = attempt_at(job).first() or job
-    if job.summary:
-        finish(job, Job.State.DONE)
-    elif job.cancelling:
-        finish(job, Job.State.CANCELLED)
-    elif job.crashes + crashed >= MOST_CRASHES:
-        finish(job, Job.State.FAILED, f"{cause} It was tried {MOST_CRASHES} times.")
-    else:  # `recover` sends it again
-        attempt_at(job).update(
-            state=Job.State.QUEUED, crashes=job.crashes + crashed, stage="", progress=0
-        )
+    _take_back(attempt_at(job), cause, crashed)
+    clean_up(job)
 
 
 def cancel(job: Job) -> None:
@@ -79,24 +54,66 @@ def cancel(job: Job) -> None:
 def worker_gone(name: str, crashed: bool) -> None:
     """For the server, which knows of a worker's end before its heartbeat is missed."""
     Worker.objects.filter(name=name).delete()
-    for job in Job.objects.filter(state=Job.State.RUNNING, worker=name):
-        retry(job, "The worker died, perhaps for lack of memory.", crashed)
+    its_jobs = Job.objects.filter(state=Job.State.RUNNING, worker=name)
+    _take_back(its_jobs, "The worker died, perhaps for lack of memory.", crashed)
 
 
-def recover(queues: Collection[str]) -> None:
-    """Take back the jobs of silent workers, and send again those that should have started."""
-    now = timezone.now()
-    for job in Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__lt=now - STALE_AFTER):
-        retry(job, "The worker stopped answering.")
+def take_from_silent_workers() -> None:
+    stale = Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__lt=Now() - STALE_AFTER)
+    _take_back(stale, "The worker stopped answering.", crashed=True)
+
+
+def resend(queues: Collection[str]) -> None:
+    """Send again the jobs that should have started."""
     ahead = Q(state=Job.State.RUNNING) | Q(state=Job.State.QUEUED, pk__lt=OuterRef("pk"))
     overdue = open_jobs_of(queues).filter(
         ~Exists(Job.objects.filter(ahead, lane=OuterRef("lane"))),
         state=Job.State.QUEUED,
-        sent_at__lt=now - RESEND_AFTER,
+        sent_at__lt=Now() - RESEND_AFTER,
     )
-    for job in overdue:
-        Job.objects.filter(pk=job.pk).update(sent_at=now)
+    for job in overdue.order_by("id"):
+        Job.objects.filter(pk=job.pk).update(sent_at=Now())
         send(job)
+
+
+def _take_back(running: QuerySet[Job], cause: str, crashed: bool) -> None:
+    """Clean-ups can take minutes, and are left to `clean_up_overdue`."""
+    for pk in list(running.values_list("pk", flat=True)):
+        with transaction.atomic():
+            # Read again under the lock: its worker may have been publishing its result.
+            job = running.filter(pk=pk).select_for_update().first()
+            if job is None:
+                continue
+            if job.summary:
+                _end(job, Job.State.DONE)
+            elif job.cancelling:
+                _end(job, Job.State.CANCELLED)
+            elif job.crashes + crashed >= MOST_CRASHES:
+                _end(job, Job.State.FAILED, f"{cause} It was tried {MOST_CRASHES} times.")
+            else:  # `resend` wakes a worker for it
+                attempt_at(job).update(
+                    state=Job.State.QUEUED, crashes=job.crashes + crashed, stage="", progress=0
+                )
+
+
+def _end(job: Job, state: Job.State, error: str = "") -> None:
+    """For a row that is locked."""
+    if job.summary and state != Job.State.DONE:  # its result is out, and stays
+        state, job.warnings = Job.State.DONE, [*job.warnings, *filter(None, [error])]
+        error = ""
+    attempt_at(job).update(
+        state=state,
+        error=error,
+        warnings=job.warnings,
+        stage="",
+        progress=1 if state == Job.State.DONE else F("progress"),
+        finished_at=Now(),
+        clean_up_at=Now() if state != Job.State.DONE and clean_up_of(job) else None,
+    )
+    _prune(job)
+    waiting = Job.objects.filter(lane=job.lane, state=Job.State.QUEUED)
+    if following := waiting.order_by("id").first():
+        send(following)
 
 
 def _prune(job: Job) -> None:
@@ -105,4 +122,4 @@ def _prune(job: Job) -> None:
     finished = Job.objects.filter(project_id=job.project_id, kind=job.kind).exclude(state__in=OPEN)
     automatic = finished.filter(requested_by=None).order_by("-id").values_list("id", flat=True)
     surplus = list(automatic[AUTOMATIC_JOBS_KEPT:])
-    finished.filter(Q(pk__in=surplus) | Q(finished_at__lt=timezone.now() - JOBS_KEPT_FOR)).delete()
+    finished.filter(Q(pk__in=surplus) | Q(finished_at__lt=Now() - JOBS_KEPT_FOR)).delete()

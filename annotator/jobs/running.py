@@ -1,6 +1,7 @@
 """Claiming a job and seeing it through."""
 
 import logging
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,11 +10,11 @@ from datetime import timedelta
 from django.conf import settings
 from django.db import IntegrityError, InterfaceError, OperationalError, connection, transaction
 from django.db.models import Exists, OuterRef, QuerySet
-from django.utils import timezone
+from django.db.models.functions import Now
 from django.utils.module_loading import import_string
 
 from annotator.jobs import recovery
-from annotator.jobs.kinds import KINDS, QUEUES
+from annotator.jobs.kinds import KINDS, LIVE, QUEUES
 from annotator.jobs.models import OPEN, Job, Worker
 from tagger.errors import InputError
 
@@ -21,8 +22,10 @@ logger = logging.getLogger(__name__)
 
 MOST_WARNINGS = 50
 SILENT_AFTER = timedelta(seconds=20)
+HELP_AFTER_SECONDS = 1
 
 _active: set["Run"] = set()
+_last_chance = threading.Lock()
 
 
 class Stopped(Exception):
@@ -65,26 +68,46 @@ class Run:
             yield
 
     def wait_for(self, other: Job, stage: str, seconds: float) -> None:
-        """Wait for a job of the other queue, while its worker is alive or may be starting."""
+        """Wait for a job of the other queue, while its worker is alive or may be starting.
+
+        A live job holds its project's next retrain back, so it never waits for a bulk worker that
+        is busy with long work. It does the other job itself.
+        """
         self._update(stage=stage, progress=0)
         started = time.monotonic()
         unfinished = Job.objects.filter(pk=other.pk, state__in=OPEN)
         while settings.REDIS_URL and unfinished.exists():
+            if (
+                KINDS[self.job.kind].queue == LIVE
+                and time.monotonic() - started > HELP_AFTER_SECONDS
+            ):
+                execute(other.pk, self.job.worker)
             staffed = KINDS[other.kind].queue in queues_with_a_worker()
             if time.monotonic() - started > (seconds if staffed else SILENT_AFTER.total_seconds()):
                 return
             time.sleep(0.1)
 
     def _update(self, **fields: object) -> None:
-        if not self.row.filter(cancelling=False).update(heartbeat_at=timezone.now(), **fields):
+        if not self.row.filter(cancelling=False).update(heartbeat_at=Now(), **fields):
             raise Stopped
 
 
 def execute(job_id: int, worker: str) -> None:
     """Run the job if it is waiting and its turn has come. A repeated message does nothing."""
-    job = claim(job_id, worker)
-    if job is None:
-        return
+    # A crash counts against every job of the worker. Last attempts take turns, so that only the
+    # job that causes it fails.
+    is_last = Job.objects.filter(pk=job_id, crashes__gte=recovery.MOST_CRASHES - 1).exists()
+    if is_last and not _last_chance.acquire(blocking=False):
+        return  # it is sent again
+    try:
+        if job := claim(job_id, worker):
+            _see_through(job)
+    finally:
+        if is_last:
+            _last_chance.release()
+
+
+def _see_through(job: Job) -> None:
     run = Run(job)
     _active.add(run)
     try:
@@ -94,11 +117,11 @@ def execute(job_id: int, worker: str) -> None:
     except InputError as error:
         recovery.finish(job, Job.State.FAILED, storable(str(error)))
     except (OperationalError, InterfaceError) as error:
-        logger.exception("Job %s lost the database", job_id)
+        logger.exception("Job %s lost the database", job.pk)
         connection.close_if_unusable_or_obsolete()
         recovery.retry(job, f"The database failed: {error}")
     except Exception as error:
-        logger.exception("Job %s failed", job_id)
+        logger.exception("Job %s failed", job.pk)
         cause = f"{type(error).__name__}: {error}. The server's log has the details."
         recovery.finish(job, Job.State.FAILED, storable(cause))
     else:
@@ -111,7 +134,6 @@ def claim(job_id: int, worker: str) -> Job | None:
     job = Job.objects.filter(pk=job_id, state=Job.State.QUEUED).first()
     if job is None:
         return None
-    now = timezone.now()
     ahead = Job.objects.filter(lane=OuterRef("lane"), state__in=OPEN, pk__lt=OuterRef("pk"))
     waiting = Job.objects.filter(pk=job_id, state=Job.State.QUEUED, attempts=job.attempts)
     try:
@@ -121,8 +143,8 @@ def claim(job_id: int, worker: str) -> Job | None:
                 attempts=job.attempts + 1,
                 folds=False,
                 worker=worker,
-                started_at=now,
-                heartbeat_at=now,
+                started_at=Now(),
+                heartbeat_at=Now(),
             )
             return Job.objects.get(pk=job_id) if claimed else None
     except IntegrityError:  # its lane is busy
@@ -131,15 +153,22 @@ def claim(job_id: int, worker: str) -> Job | None:
 
 def heartbeat(worker: str, queues: list[str]) -> None:
     """In no transaction: it would hold SQLite's write lock while waiting for a busy job's GIL."""
-    now = timezone.now()
-    if not Worker.objects.filter(name=worker).update(queues=queues, seen_at=now):
-        Worker.objects.create(name=worker, queues=queues, seen_at=now)
+    if not Worker.objects.filter(name=worker).update(queues=queues, seen_at=Now()):
+        Worker.objects.create(name=worker, queues=queues)
     for run in list(_active):
-        run.row.update(heartbeat_at=now)
+        run.row.update(heartbeat_at=Now())
+
+
+def jobs_in_hand() -> int:
+    return len(_active)
+
+
+def forget_old_workers() -> None:
+    Worker.objects.filter(seen_at__lt=Now() - timedelta(days=1)).delete()
 
 
 def live_workers() -> QuerySet[Worker]:
-    return Worker.objects.filter(seen_at__gt=timezone.now() - SILENT_AFTER).order_by("name")
+    return Worker.objects.filter(seen_at__gt=Now() - SILENT_AFTER).order_by("name")
 
 
 def queues_with_a_worker() -> set[str]:

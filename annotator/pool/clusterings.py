@@ -9,8 +9,9 @@ from typing import Any
 
 from django.core.files import File
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from annotator.jobs.models import OPEN, Job
 from annotator.pool.documents import batches
 from annotator.pool.models import Clustering, ClusterPage
 from annotator.pool.storage import delete_after_commit, local_copy
@@ -61,6 +62,13 @@ def delete_clusterings(clusterings: QuerySet[Clustering]) -> None:
         for clustering in clusterings:
             delete_after_commit(clustering.file)
             clustering.delete()
+
+
+def discard_unused_clusterings() -> None:
+    """Those of an import, or an undoing, that was cut off before it published them."""
+    busy = Job.objects.filter(project=OuterRef("project"), state__in=OPEN)
+    unused = Clustering.objects.filter(~Exists(busy), origin=Clustering.Origin.POOL, live=False)
+    delete_clusterings(unused)
 
 
 def index_ready_clusters(project: Project) -> None:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -35,13 +36,16 @@ class Child:
 
     def _start(self) -> None:
         self.scratch.mkdir(mode=0o700, exist_ok=True)  # a cleaner of /tmp may have taken it
+        temporary = self.scratch / f"{self.name.replace(' ', '-')}.tmp"
+        shutil.rmtree(temporary, ignore_errors=True)  # what a killed forerunner has left
+        temporary.mkdir(exist_ok=True)
         self.started = time.monotonic()
         # In a session of its own, Ctrl-C reaches only the server, which then stops it in order.
         self.process = subprocess.Popen(
             [sys.executable, "-I", "-S", TETHER, self.scratch, str(self.niceness), *self.command],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
-            env=os.environ | {"TMPDIR": str(self.scratch)},
+            env=os.environ | {"TMPDIR": str(temporary)},
             start_new_session=True,
         )
 

@@ -76,10 +76,10 @@ def test_a_lane_runs_in_order_and_holds_up_no_other(project):
 def test_a_job_whose_message_was_lost_is_sent_again(project, sent):
     job = request_job("retrain", project.pk)
     sent.clear()
-    recovery.recover(["live"])
+    recovery.resend(["live"])
     assert sent == []
     age(sent_at=60)
-    recovery.recover(["live"])
+    recovery.resend(["live"])
     assert sent == [job.pk]
 
 
@@ -87,7 +87,7 @@ def test_a_silent_workers_job_goes_to_another_and_it_can_no_longer_publish(proje
     old = Run(claim(request_job("retrain", project.pk).pk, "old"))
     request_job("retrain", project.pk)
     age(heartbeat_at=60)
-    recovery.recover(["live"])
+    recovery.take_from_silent_workers()
     assert claim(old.job.pk, "new").attempts == 2
     with pytest.raises(Stopped), old.publishing("late"):
         pass
@@ -99,7 +99,7 @@ def test_the_heartbeat_keeps_a_long_job(project, monkeypatch):
     def slow(run):
         age(heartbeat_at=60)
         running.heartbeat("w", ["live"])
-        recovery.recover(["live"])
+        recovery.take_from_silent_workers()
 
     monkeypatch.setattr(HANDLER, slow)
     job = request_job("retrain", project.pk)

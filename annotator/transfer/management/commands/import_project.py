@@ -84,7 +84,7 @@ def _see_through(job: Job) -> None:
             job.refresh_from_db()
             if not job.is_open:
                 return
-            recovery.recover(())
+            recovery.take_from_silent_workers()
             time.sleep(0.5)
     except KeyboardInterrupt:
         job.refresh_from_db()
