@@ -11,6 +11,7 @@ from django.http.request import split_domain_port
 
 from annotator import proxy
 from annotator.datafolder import open_data_folder
+from annotator.operations.storage.choice import chosen_storage
 
 DATA_FOLDER, SECRET_KEY = open_data_folder()
 DEBUG = False
@@ -39,6 +40,7 @@ INSTALLED_APPS = [
     "annotator.training",
     "annotator.evaluation",
     "annotator.transfer",
+    "annotator.operations",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",
@@ -83,8 +85,15 @@ def _database(url: str | None) -> dict[str, Any]:
         database["OPTIONS"] = {
             "transaction_mode": "IMMEDIATE",
             "timeout": 30,
-            "init_command": "PRAGMA journal_mode=WAL",
+            # Some builds do not sync each commit, and none shrinks a log that a long read let grow.
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
+            f"PRAGMA journal_size_limit={64 * 2**20}",
         }
+    else:
+        # By default, a server that has vanished is waited for far longer than a job's heartbeat.
+        patience = {"connect_timeout": 10, "keepalives_idle": 10, "keepalives_interval": 5}
+        patience |= {"keepalives_count": 3, "tcp_user_timeout": 25_000}
+        database["OPTIONS"] = patience | database.get("OPTIONS", {})
     return database | {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}
 
 
@@ -132,7 +141,11 @@ STATICFILES_DIRS = [
 ]
 WHITENOISE_USE_FINDERS = True  # no collectstatic step
 
-MEDIA_ROOT = DATA_FOLDER / "files"  # never served directly: each download is authorised
+MEDIA_ROOT, _files = chosen_storage(DATA_FOLDER)  # never served: each download is authorised
+STORAGES = {
+    "default": _files,
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20

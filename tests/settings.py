@@ -10,6 +10,7 @@ atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 for _name in ("DATABASE_URL", "REDIS_URL", "FORENOON_HOSTS", "FORENOON_SECRET_KEY"):
     os.environ.pop(_name, None)
 os.environ["FORENOON_URL"] = os.environ["FORENOON_PROXIES"] = ""
+os.environ.pop("FORENOON_STORAGE", None)
 os.environ["FORENOON_DATA"] = _folder
 os.environ["DATABASE_URL"] = os.environ.get("FORENOON_TEST_DATABASE_URL", "")
 

@@ -74,4 +74,4 @@ class Metered(io.RawIOBase):
 
 def delete_after_commit(file: FieldFile) -> None:
     if name := file.name:
-        transaction.on_commit(lambda: default_storage.delete(name))
+        transaction.on_commit(lambda: default_storage.delete(name), robust=True)

@@ -1,176 +1,104 @@
-"""`forenoon serve`: the web server in this process, with a broker and the workers under it."""
+"""`forenoon serve`, and its two halves for separate machines, `web` and `worker`."""
 
-import errno
 import fcntl
-import hashlib
-import ipaddress
-import logging
 import os
 import signal
-import socket
 import tempfile
-import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from functools import partial
+from collections.abc import Collection
+from contextlib import ExitStack
 from pathlib import Path
 
 import click
-import waitress
 from django.conf import settings
-from django.core.wsgi import get_wsgi_application
-from django.db import close_old_connections
+from django.core.files.storage import default_storage
 
 from annotator.jobs.kinds import EXPERIMENTS, QUEUES
-from annotator.manage import migrate, use_settings
-from annotator.serving import oversize
-from annotator.serving.children import Child, OnDemand, broker_command, worker_command
+from annotator.manage import explaining_errors, use_settings
+from annotator.operations import locks, schema
+from annotator.operations.storage.checking import check_storage
+from annotator.serving.background import background
+from annotator.serving.lifetime import lifetime, restart
+from annotator.serving.web import allow_hosts, answer_requests, listen
 
-logger = logging.getLogger(__name__)
-
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-# A tenth of the usual share. With less, it could stall while it holds SQLite's write lock.
-EXPERIMENTS_NICENESS = 10
+ALL_QUEUES = (*QUEUES, EXPERIMENTS)
 
 
 def serve(host: str, port: int) -> None:
-    for number in STOP_SIGNALS:
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
-            signal.signal(number, _stop)
-    with ExitStack() as stack:
-        listener = stack.enter_context(_listen(host, port))
-        # Not in TMPDIR, which may be too long for a socket's path.
-        scratch = Path(
-            stack.enter_context(tempfile.TemporaryDirectory("", "forenoon-", "/tmp", True))
-        )
+    with lifetime() as stack:
+        listener = stack.enter_context(listen(host, port))
+        allow_hosts(host, listener)
+        scratch = _scratch(stack)
         broker_socket = None if os.environ.get("REDIS_URL") else scratch / "broker"
         if broker_socket:
             os.environ["REDIS_URL"] = f"redis+socket://{broker_socket}"
-        address = ipaddress.ip_address(listener.getsockname()[0])
-        if not os.environ.get("FORENOON_HOSTS"):
-            # Teammates may know this machine by any name.
-            os.environ["FORENOON_HOSTS"] = host if address.is_loopback else "*"
-        use_settings()
-        os.environ["FORENOON_DATA"] = str(settings.DATA_FOLDER)
-        stack.enter_context(_only_server_of(settings.DATA_FOLDER))
-        migrate()
-        stack.enter_context(_background(scratch, broker_socket))
-        server = waitress.create_server(
-            get_wsgi_application(),
-            sockets=[listener],
-            threads=8,
-            asyncore_use_poll=True,
-            clear_untrusted_proxy_headers=False,  # annotator.proxy decides whom to believe
-            max_request_body_size=oversize.MOST_BODY_BYTES,
+        _join(stack, ALL_QUEUES, upgrade=True)
+        stack.enter_context(background(scratch, ALL_QUEUES, broker_socket))
+        answer_requests(host, listener)
+
+
+def web(host: str, port: int) -> None:
+    _require("web", "DATABASE_URL", "REDIS_URL", "FORENOON_SECRET_KEY")
+    with lifetime() as stack:
+        listener = stack.enter_context(listen(host, port))
+        allow_hosts(host, listener)
+        _join(stack, [])
+        _say_where_files_are()
+        answer_requests(host, listener)
+
+
+def worker(queues: Collection[str]) -> None:
+    _require("worker", "DATABASE_URL", "REDIS_URL")
+    queues = [queue for queue in ALL_QUEUES if queue in queues or not queues]
+    with lifetime() as stack:
+        _join(stack, queues)
+        _say_where_files_are()
+        stack.enter_context(background(_scratch(stack), queues))
+        click.echo(f"Forenoon is working on {', '.join(queues)} (Ctrl-C stops it)")
+        while True:
+            signal.pause()
+
+
+def _require(command: str, *names: str) -> None:
+    if missing := [name for name in names if not os.environ.get(name)]:
+        raise click.ClickException(
+            f"`forenoon {command}` needs {' and '.join(missing)}, the same in every process. "
+            "On one machine, `forenoon serve` needs no settings."
         )
-        server.channel_class = oversize.Channel
-        _greet(host, port, everywhere=address.is_unspecified)
-        server.run()
 
 
-def _stop(number: int, frame: object) -> None:
-    for each in STOP_SIGNALS:
-        signal.signal(each, signal.SIG_IGN)  # a second Ctrl-C must not cut the clean-up short
-    raise SystemExit(0)
+def _scratch(stack: ExitStack) -> Path:
+    # Not in TMPDIR, which may be too long for a socket's path.
+    return Path(stack.enter_context(tempfile.TemporaryDirectory("", "forenoon-", "/tmp", True)))
 
 
-def _listen(host: str, port: int) -> socket.socket:
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+def _join(stack: ExitStack, queues: Collection[str], upgrade: bool = False) -> None:
+    """Become one of the installation's processes, or exit with the reason why not."""
+    use_settings()
+    os.environ["FORENOON_DATA"] = str(settings.DATA_FOLDER)
+    for queue in queues:
+        _claim(stack, queue)
+    with explaining_errors():
+        if upgrade:
+            schema.upgrade()
+        shared = locks.share()
+        schema.require_current()
+        check_storage()
+        locks.watch(shared, restart)
+
+
+def _claim(stack: ExitStack, queue: str) -> None:
+    """A worker is named after its data folder, and a namesake would take its jobs away."""
+    lock = stack.enter_context((settings.DATA_FOLDER / f"{queue}.lock").open("w"))
     try:
-        return socket.create_server((host, port), family=family)
-    except OSError as error:
-        if error.errno == errno.EADDRINUSE:
-            other = port % 65535 + 1
-            raise click.ClickException(
-                f"Port {port} is already in use. Stop the program that holds it, or choose "
-                f'another: forenoon serve --port {other}, or make run ARGS="--port {other}"'
-            ) from None
-        raise click.ClickException(f"Cannot listen on {host}:{port}: {error.strerror}") from None
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise click.ClickException(
+            f"Another Forenoon is already serving {settings.DATA_FOLDER}. "
+            "Stop it, or set FORENOON_DATA to another folder."
+        ) from None
 
 
-@contextmanager
-def _only_server_of(folder: Path) -> Iterator[None]:
-    with (folder / "serve.lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise click.ClickException(
-                f"Another Forenoon is already serving {folder}. "
-                "Stop it, or set FORENOON_DATA to another folder."
-            ) from None
-        yield
-
-
-@contextmanager
-def _background(scratch: Path, broker_socket: Path | None) -> Iterator[None]:
-    from annotator.jobs.recovery import worker_gone  # models load only after django.setup()
-
-    children: list[Child | OnDemand] = []
-    with ExitStack() as stack:
-        if broker_socket:
-            children.append(Child("broker", broker_command(broker_socket), scratch))
-            stack.callback(children[-1].stop)
-        for queue in QUEUES:
-            name = _worker_name(queue)
-            crashed = partial(worker_gone, name, crashed=True)
-            crashed()
-            stack.callback(worker_gone, name, crashed=False)
-            children.append(Child(f"{queue} worker", worker_command(name, queue), scratch, crashed))
-            stack.callback(children[-1].stop)
-        children.append(_experiments_worker(scratch))
-        stack.callback(children[-1].stop)
-        stopping = threading.Event()
-        supervisor = threading.Thread(target=_supervise, args=[children, stopping], daemon=True)
-        supervisor.start()
-        stack.callback(supervisor.join)
-        stack.callback(stopping.set)
-        yield
-
-
-def _worker_name(queue: str) -> str:
-    """The same at every start, so that the jobs of a killed server are taken up at once."""
-    installation = hashlib.sha256(os.fsencode(settings.DATA_FOLDER)).hexdigest()[:6]
-    return f"{queue}-{installation}@{socket.gethostname()}"
-
-
-def _experiments_worker(scratch: Path) -> OnDemand:
-    from annotator.jobs.recovery import open_jobs_of, worker_gone
-
-    title, name = f"{EXPERIMENTS} worker", _worker_name(EXPERIMENTS)
-    crashed = partial(worker_gone, name, crashed=True)
-    crashed()
-
-    def start() -> Child:
-        own = scratch / EXPERIMENTS  # stopping a child removes its folder
-        scratch.mkdir(mode=0o700, exist_ok=True)
-        return Child(title, worker_command(name, EXPERIMENTS), own, crashed, EXPERIMENTS_NICENESS)
-
-    stopped = partial(worker_gone, name, crashed=False)
-    return OnDemand(title, start, open_jobs_of([EXPERIMENTS]).exists, stopped)
-
-
-def _supervise(children: list[Child | OnDemand], stopping: threading.Event) -> None:
-    while not stopping.wait(0.5):
-        for child in children:
-            try:
-                close_old_connections()
-                child.revive()
-            except Exception:
-                logger.exception("Restarting the %s went wrong", child.name)
-
-
-def _greet(host: str, port: int, everywhere: bool) -> None:
-    from annotator.projects.accounts import setup_path
-
-    if everywhere:
-        host = "::1" if ":" in host else "127.0.0.1"
-    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    click.echo(f"Forenoon is running at {url} (Ctrl-C stops it)")
-    if settings.PUBLIC_URL:
-        url = settings.PUBLIC_URL
-        click.echo(f"Open it through its proxy, at {url}")
-    elif everywhere:
-        click.echo(f"Teammates can open http://{socket.gethostname()}:{port}")
-    click.echo(f"Data folder: {settings.DATA_FOLDER}")
-    if path := setup_path():
-        click.echo(f"\nOpen this link to create the admin account. It works once:\n{url}{path}\n")
+def _say_where_files_are() -> None:
+    click.echo(f"Files: {default_storage}")
+    if not os.environ.get("FORENOON_STORAGE"):
+        click.echo("Every process must see these files. If one cannot, set FORENOON_STORAGE.")

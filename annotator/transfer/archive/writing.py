@@ -78,7 +78,7 @@ def _open_files(project_id: int, opened: ExitStack) -> list[tuple[str, Iterable[
             for row in with_file:
                 name = getattr(row, column).name
                 if not default_storage.exists(name):
-                    raise FileNotFoundError(f"the file of {row} is missing from the data folder.")
+                    raise FileNotFoundError(f"the file of {row} is missing from the storage.")
                 file = None
                 if table.name != "imports":
                     file = opened.enter_context(default_storage.open(name))

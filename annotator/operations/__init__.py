@@ -1,0 +1,1 @@
+"""Keeping an installation: where its files are, upgrading its database, backups."""
