@@ -24,8 +24,7 @@ from tagger.options import ModelOptions
 from tagger.text.segment import segment
 
 FORMAT = "forenoon-model"
-# Version 2 adds committees and starts. A model with neither is written as version 1.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 1
 # Documents are tagged in groups of about this many words, which bounds the memory needed.
 GROUP_WORDS = 100_000
 # A model holds its start, which holds its own, and tagging runs them all.
@@ -151,8 +150,7 @@ class Tagger:
 
     def save(self, target: str | os.PathLike[str] | IO[bytes]) -> None:
         header, arrays = self._to_stored()
-        plain = not (self.start or self.weights.committee)
-        header = {"format": FORMAT, "version": 1 if plain else FORMAT_VERSION, **header}
+        header = {"format": FORMAT, "version": FORMAT_VERSION, **header}
         if isinstance(target, str | os.PathLike):
             with writing(target) as file:
                 write_archive(file, header, arrays)

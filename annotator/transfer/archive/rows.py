@@ -52,7 +52,7 @@ class Project(Row):
     revision: Annotated[int, Field(ge=0, lt=2**30)]
     served: v.Total
     created_at: v.Time
-    lean: v.Lean = 0
+    lean: v.Lean
 
 
 class Label(Row):

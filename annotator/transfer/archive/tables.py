@@ -17,7 +17,7 @@ from annotator.training.models import Adoption, ModelVersion, Source, TrainedOn
 from annotator.transfer.archive import rows
 
 FORMAT = "forenoon-project"
-VERSION = 2
+VERSION = 1
 MANIFEST = "manifest.json"
 MB = 2**20
 
@@ -93,8 +93,8 @@ CONTENTS = (
         longest_line=_LONG,
     ),
     Table("clusterings", rows.Clustering, pool.Clustering, fixed={"live": True}, most_rows=1000),
-    Table("sources", rows.Source, Source, fixed={"ready": True}, since=2, most_rows=1),
-    Table("adoptions", rows.Adoption, Adoption, since=2, most_rows=1, longest_line=_LONG),
+    Table("sources", rows.Source, Source, fixed={"ready": True}, most_rows=1),
+    Table("adoptions", rows.Adoption, Adoption, most_rows=1, longest_line=_LONG),
     Table("versions", rows.Version, ModelVersion, most_rows=10_000),
     Table("trained_on", rows.TrainedOn, TrainedOn, "version__project", longest_line=_LONG),
     Table("measurements", rows.Measurement, Measurement, "version__project", longest_line=_LONG),

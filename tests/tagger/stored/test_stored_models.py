@@ -28,8 +28,8 @@ def test_a_stored_model_gives_the_spans_and_margins_that_it_gave_when_new(featur
 
 
 def test_a_stored_model_with_a_start_gives_what_it_gave_when_new():
-    model = tagger.load(FOLDER / "continued-2.model")
-    expected = json.loads((FOLDER / "continued-2.json").read_text(encoding="utf-8"))
+    model = tagger.load(FOLDER / "continued-1.model")
+    expected = json.loads((FOLDER / "continued-1.json").read_text(encoding="utf-8"))
     sentences = [line.split() for line in STORED["sentences"]]
     documents = [Document("", [Sentence(words, [(0, 0)] * len(words)) for words in sentences])]
 
