@@ -88,7 +88,7 @@ class Adoption(models.Model):
     file = models.FileField(upload_to=storage_name)
     labels = models.JSONField()  # the file's name for a label: the label's id
     learnt = models.BinaryField()  # `starts.text_key` of its labelled sentences, 8 bytes each
-    set_aside = models.BooleanField(default=False)  # some of those are held out by now
+    set_aside = models.BooleanField(default=False)  # some of those are held out or undone by now
     created_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:

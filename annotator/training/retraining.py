@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -78,6 +78,7 @@ def retrain(run: Run) -> None:
     superseded = Job.objects.filter(lane=run.job.lane, state=Job.State.QUEUED).exists()
     may_skip = superseded and not asked
     fingerprints = [sentence.fingerprint for sentence in labelled]
+    fingerprints += sorted(footing.fingerprints) if footing else []
     scoring = versions.publish(run, version, tagger, _names_taught(lesson), fingerprints, may_skip)
     if asked and scoring:  # whoever asked for this job expects its point on the curve
         run.wait_for(scoring, "Scoring", SCORING_SECONDS)
@@ -115,7 +116,9 @@ def _settings(project: Project, tagger: Tagger, uploads: list[Resource] | None) 
     }
 
 
-def _names_taught(lesson: Lesson) -> Iterator[list[str]]:
+def _names_taught(lesson: Lesson) -> Iterator[Sequence[str]]:
+    if footing := lesson.workspace.footing:
+        yield from footing.names
     sentences = list(sentences_of(lesson.workspace.documents))
     for number, spans in lesson.answers.items():
         yield from (sentences[number].words[start:end] for start, end, _ in spans)

@@ -15,7 +15,7 @@ import tagger
 from annotator.labelling.revisions import Reader
 from annotator.pool.changes import model_options
 from annotator.pool.imports.storing import fingerprint
-from annotator.pool.models import Sentence, Split
+from annotator.pool.models import Import, Sentence, SentenceQuerySet, Split
 from annotator.pool.resources import load_resources
 from annotator.pool.storage import delete_after_commit, local_copy
 from annotator.projects.models import Project
@@ -36,7 +36,10 @@ class Footing:
     name: str
     method: str | None  # None for the source's plain model
     identity: object  # without ids, for a version's digest
-    learnt: frozenset[int] = frozenset()  # an adopted model may know some of our answers
+    learnt: frozenset[int]  # an adopted model may know some of our answers
+    # Of the source's text, as far as the model has learnt it.
+    names: set[tuple[str, ...]]
+    fingerprints: set[int]
 
 
 def source_of(project: Project) -> Source | None:
@@ -59,7 +62,22 @@ def held_out_keys(project: Project) -> set[int]:
     held_out = sentences.exclude(split=Split.POOL).exclude(
         split=Split.SAMPLE, annotation=None, fingerprint__in=trained
     )
-    return {text_key([text]) for text in held_out.values_list("text", flat=True).iterator()}
+    return _keys_of(held_out)
+
+
+def _keys_of(sentences: SentenceQuerySet) -> set[int]:
+    return {text_key([text]) for text in sentences.values_list("text", flat=True).iterator()}
+
+
+def _undone_keys(project: Project) -> set[int]:
+    """Of the labelled sentences that went with an undone import, and have no labelled copy."""
+    labelled = Sentence.objects.filter(project=project, split=Split.POOL, annotation__isnull=False)
+    undone = _keys_of(labelled.filter(source__state=Import.State.UNDONE))
+    return undone and undone - _keys_of(labelled.filter(source__state=Import.State.LIVE))
+
+
+def keys_in(documents: Iterable[Document]) -> set[int]:
+    return {text_key(sentence.words) for sentence in sentences_of(documents)}
 
 
 def names_for(project: Project, ids: Mapping[str, int]) -> dict[str, str]:
@@ -72,6 +90,11 @@ def names_for(project: Project, ids: Mapping[str, int]) -> dict[str, str]:
         for span in spans
         if span.label_id in names
     }
+
+
+def has_start(project: Project) -> bool:
+    source = source_of(project)
+    return bool(source and names_for(project, source.mapping))
 
 
 def source_text(source: Source) -> list[Document]:
@@ -111,29 +134,38 @@ def start_from(model: Tagger, mapping: Mapping[str, str]) -> Start | None:
 def open_footing(project: Project, progress: Progress) -> Footing | None:
     if (source := source_of(project)) is None:
         return None
-    if adoption := adoption_of(project):
-        learnt = frozenset(np.frombuffer(adoption.learnt, "<i8").tolist())
-        spoilt = not learnt.isdisjoint(held_out_keys(project))
-        if spoilt != adoption.set_aside:
-            Adoption.objects.filter(pk=adoption.pk).update(set_aside=spoilt)
-        if not spoilt:
-            start = start_from(load_model(adoption.file), names_for(project, adoption.labels))
-            identity = adoption.created_at.timestamp()
-            return Footing(start, source.name, adoption.method, identity, learnt) if start else None
-    model = plain_model(project, source, progress)
-    start = start_from(model, names_for(project, source.mapping)) if model else None
-    return Footing(start, source.name, None, source.created_at.timestamp()) if start else None
+    documents, held_out = source_text(source), held_out_keys(project)
+    adoption = adoption_of(project)
+    learnt = frozenset(np.frombuffer(adoption.learnt if adoption else b"", "<i8").tolist())
+    if adoption:
+        barred = held_out | (_undone_keys(project) - keys_in(documents))
+        adoption.set_aside = not learnt.isdisjoint(barred)
+        Adoption.objects.filter(pk=adoption.pk).update(set_aside=adoption.set_aside)
+    if adoption and not adoption.set_aside:
+        start = start_from(load_model(adoption.file), names_for(project, adoption.labels))
+        method, made, left_out = adoption.method, adoption.created_at, keys_in(documents) - learnt
+    else:
+        model = plain_model(project, source, documents, progress)
+        start = start_from(model, names_for(project, source.mapping)) if model else None
+        method, made, left_out, learnt = None, source.created_at, held_out, frozenset()
+    if start is None:
+        return None
+    sentences = list(sentences_of(without(documents, left_out)))
+    names = {tuple(s.words[span.start : span.end]) for s in sentences for span in s.spans or ()}
+    fingerprints = {fingerprint(sentence.words) for sentence in sentences}
+    return Footing(start, source.name, method, made.timestamp(), learnt, names, fingerprints)
 
 
-def plain_model(project: Project, source: Source, progress: Progress) -> Tagger | None:
-    """In the source's own labels, so a new mapping needs no training. None if no name is left.
+def plain_model(
+    project: Project, source: Source, documents: Sequence[Document], progress: Progress
+) -> Tagger | None:
+    """Of `source_text`, in its labels, so a new mapping needs no training. None if no name is left.
 
     It is trained again when other sentences of it are held out, or resources or settings change.
     """
     if source.kind == Source.Kind.MODEL:
         return load_model(source.file)
-    documents, options = source_text(source), model_options(project)
-    barred = held_out_keys(project) & {text_key(s.words) for s in sentences_of(documents)}
+    options, barred = model_options(project), held_out_keys(project) & keys_in(documents)
     resources = project.resources.filter(ready=True).order_by("id").values_list("id", flat=True)
     digest = hashlib.sha256(repr((sorted(barred), list(resources), options)).encode()).hexdigest()
     if source.trained_from == digest:

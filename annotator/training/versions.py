@@ -21,6 +21,7 @@ from annotator.pool.exporting import file_stem
 from annotator.pool.storage import delete_after_commit
 from annotator.projects.models import Project
 from annotator.training.models import ModelVersion, TrainedOn
+from annotator.training.starts import has_start
 from tagger.errors import InputError
 from tagger.model import Tagger
 from tagger.scoring.seen import SeenNames
@@ -65,7 +66,7 @@ def model_response(project: Project) -> FileResponse:
             return response
         missed = version  # it may have been unpinned and pruned this moment
     if missed:
-        raise Http404(f"The file of version {missed.number} is missing from the data folder.")
+        raise Http404(f"The file of version {missed.number} is missing from the storage.")
     raise Http404("There is no model yet. Label a few sentences, or import training data.")
 
 
@@ -125,6 +126,11 @@ def prune(project: Project, newest: int) -> None:
     """Call once the versions up to the number `newest` have been scored."""
     with transaction.atomic():
         lock_project(project.pk)
+        if not project.versions.filter(entities__gt=0).exists() and not has_start(project):
+            # They know nothing but a start that has gone, and no later version replaces them.
+            for version in project.versions.filter(pinned=False):
+                delete_after_commit(version.file)
+                version.delete()
         older = project.versions.filter(number__lte=newest).order_by("-number")[LATEST_KEPT:]
         kept_words = 0
         for version in reversed(list(older)):

@@ -36,7 +36,7 @@ def test_a_lead_starts_from_a_corpus_adopts_a_setup_and_leans(server, api, page)
     expect(page.get_by_role("heading", name="Keep the plain model")).to_be_visible(timeout=180_000)
     assert {row["state"] for row in api.call("GET", f"{home}/comparison")["methods"]} == {"done"}
     assert flaws(page, ["light", "dark"]) == []
-    page.get_by_role("button", name="Adopt none", exact=True).click()
+    page.get_by_role("button", name="Adopt joint-clusters", exact=True).click()
     expect(page.get_by_role("button", name="Restore the plain start")).to_be_visible()
 
     page.get_by_role("link", name="Missed or false").click()
@@ -51,4 +51,4 @@ def test_a_lead_starts_from_a_corpus_adopts_a_setup_and_leans(server, api, page)
         return page.locator("tbody tr").first.inner_text()
 
     wait_until(lambda: "leaning 0.4" in latest_version(), "a leaning version")
-    assert "from news.conll, by none" in latest_version()
+    assert "from news.conll, by joint-clusters" in latest_version()

@@ -20,7 +20,7 @@ from annotator.pool.storage import delete_after_commit, local_copy
 from annotator.projects.access import projects_led_by
 from annotator.projects.creation import MOST_LABELS, checked_name
 from annotator.training.models import Source
-from annotator.training.starts import plain_model
+from annotator.training.starts import plain_model, source_text
 from tagger import corpus, formats
 from tagger.corpus import Document, sentences_of
 from tagger.errors import InputError
@@ -41,7 +41,7 @@ def copy_source(run: Run) -> None:
     else:
         if not source.names:  # or else an earlier attempt has made the copy
             _copy_text(run, source)
-        if plain_model(project, source, run.progress) is None:
+        if plain_model(project, source, source_text(source), run.progress) is None:
             raise InputError("all its names stand in this project's held-out set", source.name)
     guesses = _guesses(run, source)
     with run.publishing(f"The project starts from {source.name}"):

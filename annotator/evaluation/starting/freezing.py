@@ -11,7 +11,7 @@ from annotator.evaluation.experiments.sources import answered
 from annotator.evaluation.starting.control import CANNOT_MEASURE
 from annotator.evaluation.starting.development import choose_development, training_answers
 from annotator.evaluation.starting.frozen import Frozen
-from annotator.evaluation.starting.models import PLAIN, Candidate, Comparison
+from annotator.evaluation.starting.models import JOINT, PLAIN, Candidate, Comparison
 from annotator.jobs.requests import request_job
 from annotator.jobs.running import Run, Stopped
 from annotator.pool.clusterings import load_clusters
@@ -22,7 +22,7 @@ from annotator.projects.models import Project
 from annotator.training import starts
 from annotator.training.starts import text_key
 from tagger.adapt.registry import BASELINE, METHODS
-from tagger.adapt.task import Task
+from tagger.adapt.task import Task, lacks_source
 from tagger.corpus import Document, sentences_of
 from tagger.errors import InputError
 from tagger.model import Tagger
@@ -56,11 +56,10 @@ def prepare(run: Run) -> None:
 
 
 def _plan(comparison: Comparison, task: Task) -> list[str]:
-    same = ["warm-start"] if task.source else ["warm-start", BASELINE]
-    reasons = {
-        name: "the plain start already does this" if name in same else method.lacks(task)
+    reasons = {JOINT: lacks_source(task)} | {
+        name: f"the row {PLAIN} is this method" if name == "warm-start" else method.lacks(task)
         for name, method in METHODS.items()
-        if method.default or comparison.everything
+        if name != BASELINE and (method.default or comparison.everything)
     }
     comparison.left_out = {name: reason for name, reason in reasons.items() if reason}
     return [name for name, reason in reasons.items() if not reason]
@@ -85,15 +84,16 @@ def _freeze(run: Run, comparison: Comparison, project: Project) -> tuple[Snapsho
     run.progress("Reading the project", 0)
     if (source := starts.source_of(project)) is None:
         raise Stopped
-    if (model := starts.plain_model(project, source, run.progress)) is None:
+    theirs = starts.source_text(source)
+    if (model := starts.plain_model(project, source, theirs, run.progress)) is None:
         raise InputError("all its names stand in this project's held-out set", source.name)
     labels = list(project.labels.all())
     comparison.labels = {label.name: label.pk for label in labels}
     comparison.mapping = starts.names_for(project, source.mapping)
     comparison.options = {name: getattr(project, name) for name in ("preset", "language", "seed")}
     held_out = starts.held_out_keys(project)
-    theirs = starts.without(starts.source_text(source), held_out)
-    known = {text_key(sentence.words) for sentence in sentences_of(theirs)}
+    theirs = starts.without(theirs, held_out)
+    known = starts.keys_in(theirs)
 
     text = training_text(live_imports(project.pk))
     numbers = {pk: number for number, pk in enumerate(text.sentence_ids)}

@@ -7,6 +7,7 @@ from annotator.pool.models import storage_name
 from annotator.projects.models import Project
 
 PLAIN = "plain"  # the baseline: the source's own model, as the project runs it unadapted
+JOINT = "joint-clusters"  # the library's baseline, which in a project is a change like any other
 
 
 class Comparison(models.Model):

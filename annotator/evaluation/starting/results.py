@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from annotator.evaluation.starting.models import PLAIN, Candidate, Comparison
+from annotator.evaluation.starting.models import JOINT, PLAIN, Candidate, Comparison
 from annotator.jobs.models import OPEN, Job
 from annotator.projects.models import Project
 from tagger.adapt.comparison import Summary, choose
-from tagger.adapt.registry import BASELINE, METHODS
+from tagger.adapt.registry import METHODS
 
 DESCRIPTIONS = {
-    PLAIN: "The source's own model, unadapted",
-    BASELINE: "The source trained again, with word clusters of your text too",
+    PLAIN: "The source's own model, going on with your answers: a warm start",
+    JOINT: "The source trained again, with word clusters of your text too",
 }
 FIGURES = Summary._fields[1:-1]
 HEADINGS = ["method", *FIGURES, "tuned", "chosen", "development_data", "development_names"]

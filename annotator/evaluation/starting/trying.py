@@ -6,12 +6,12 @@ from collections import OrderedDict
 
 from annotator.evaluation.experiments import snapshots
 from annotator.evaluation.starting.frozen import Frozen
-from annotator.evaluation.starting.models import PLAIN, Candidate, Comparison
+from annotator.evaluation.starting.models import JOINT, PLAIN, Candidate, Comparison
 from annotator.jobs.models import OPEN
 from annotator.jobs.running import Run, Stopped
 from annotator.training.starts import load_model, store_model
 from tagger.adapt.comparison import Trial, run_method, summarise
-from tagger.adapt.registry import METHODS
+from tagger.adapt.registry import BASELINE, METHODS
 from tagger.model import Start
 
 SEEDS = 3
@@ -59,6 +59,7 @@ def _trials(run: Run, frozen: Frozen, name: str) -> tuple[list[Trial], Start]:
     """Also the start of the project's own seed, not of the luckiest: that one can be adopted."""
     trials, start, first = [], frozen.plain, frozen.plain
     tuned: dict[str, float | str] = {}
+    method = BASELINE if name == JOINT else name
     _ = frozen.lexicon  # all methods share it, so it is no part of the first one's time
     for number in range(SEEDS):
         seed, seconds = frozen.options.seed + number, 0.0
@@ -66,8 +67,8 @@ def _trials(run: Run, frozen: Frozen, name: str) -> tuple[list[Trial], Start]:
         def progress(stage: str, done: float, number: int = number) -> None:
             run.progress(f"Seed {number + 1} of {SEEDS}: {stage.lower()}", number / SEEDS)
 
-        if name != PLAIN and (number == 0 or METHODS[name].seeded):
-            fitted = run_method(frozen.setting, name, seed, progress)
+        if name != PLAIN and (number == 0 or METHODS[method].seeded):
+            fitted = run_method(frozen.setting, method, seed, progress)
             assert fitted.tagger is not None
             start, tuned, seconds = Start(fitted.tagger), fitted.tuned, fitted.seconds
         if number == 0:

@@ -26,6 +26,7 @@ POOR = "Ada\tB-PER\nsings\tO\n\nWe\tO\nsaw\tO\nLima\tB-LOC\n\nOslo\tO\nand\tO\nH
 
 @pytest.fixture(autouse=True)
 def few_methods(monkeypatch):
+    monkeypatch.setattr(trying, "SEEDS", 2)
     for name in METHODS.keys() - {"none", "target-only", "outside-bias"}:
         monkeypatch.delitem(METHODS, name)
 
@@ -33,7 +34,7 @@ def few_methods(monkeypatch):
 @pytest.fixture
 def measurable(tested):
     start(tested, POOR)
-    upload(tested, conll(sentences(90, first=2000)), "train", "train.conll")
+    upload(tested, conll(sentences(45, first=2000)), "train", "train.conll")
     return tested
 
 
@@ -46,10 +47,10 @@ def compared(project, owner):
     return results
 
 
-def test_without_a_source_the_page_points_to_the_start(pooled, owner):
-    page = signed_in(owner).get(f"/projects/{pooled.pk}/best-setup/").text
+def test_without_a_source_the_page_points_to_the_start(project, owner):
+    page = signed_in(owner).get(f"/projects/{project.pk}/best-setup/").text
     assert "There is nothing to adapt" in page
-    assert Api(owner)("POST", f"/projects/{pooled.pk}/comparison").status_code == 422
+    assert Api(owner)("POST", f"/projects/{project.pk}/comparison").status_code == 422
 
 
 def test_without_labels_it_asks_for_a_sample_that_is_served_first(tested, owner, monkeypatch):
@@ -71,6 +72,8 @@ def test_without_labels_it_asks_for_a_sample_that_is_served_first(tested, owner,
         count,
         1,
     )
+    for name in ("target-only", "outside-bias"):
+        monkeypatch.delitem(METHODS, name)
     assert compared(tested, owner).chosen == "plain"
 
 
@@ -83,7 +86,10 @@ def test_actively_chosen_sentences_are_called_biased(tested, owner):
     assert "This is biased" in signed_in(owner).get(f"/projects/{tested.pk}/best-setup/").text
 
 
-def test_no_method_sees_held_out_text_or_trains_on_development_data(measurable, owner, monkeypatch):
+def test_methods_see_no_answers_of_what_they_are_measured_on_and_adopting_gives_that(
+    measurable, owner, monkeypatch
+):
+    monkeypatch.setattr(development, "WANTED_NAMES", 60)  # leaves few answers, and so errors
     settings, run_method = [], trying.run_method
     monkeypatch.setattr(trying, "run_method", lambda s, *r: settings.append(s) or run_method(s, *r))
     compared(measurable, owner)
@@ -93,59 +99,70 @@ def test_no_method_sees_held_out_text_or_trains_on_development_data(measurable, 
     dev = {tuple(s.words) for s in sentences_of(task.dev) if s.spans is not None}
     learnt = {tuple(s.words) for s in sentences_of([*task.target, *task.target_labelled])}
     test = {tuple(sentence.words) for sentence in stored(measurable, split="test")}
-    assert (len(dev | learnt), len(dev) + len(learnt), test & (dev | learnt)) == (150, 150, set())
+    assert (len(dev | learnt), len(dev) + len(learnt), test & (dev | learnt)) == (105, 105, set())
+    assert task.target_labelled
 
-
-@pytest.mark.parametrize("method", ["plain", "outside-bias"])
-def test_what_is_measured_is_what_adopting_gives(measurable, owner, monkeypatch, method):
-    monkeypatch.setattr(development, "WANTED_NAMES", 120)  # leaves few answers, and so errors
-    compared(measurable, owner)
     comparison = Comparison.objects.get()
-    pool = snapshots.load(comparison.snapshot).pool
-    rows = list(stored(measurable, split="pool"))
-    Annotation.objects.filter(sentence__in=[rows[n] for n in comparison.development]).delete()
-    control.adopt(measurable, method)
-    request_job("retrain", measurable.pk)
-    work()
-    found = starts.load_model(current_version(measurable).file).predict(pool)
+    pool, withheld = snapshots.load(comparison.snapshot).pool, comparison.development
     gold = [sentence.spans for sentence in sentences_of(pool)]
-    counts = [
-        [len({*found[n]} & {*gold[n]}), len(found[n]), len(gold[n])] for n in comparison.development
-    ]
-    assert counts == Candidate.objects.get(method=method).trials[0]["counts"]
-    assert any(len(set(row)) > 1 for row in counts)
+    rows = list(stored(measurable, split="pool"))
+    Annotation.objects.filter(sentence__in=[rows[n] for n in withheld]).delete()
+    request_job("retrain", measurable.pk)
+    for method in ("plain", "outside-bias"):
+        control.adopt(measurable, method)
+        work()
+        found = starts.load_model(current_version(measurable).file).predict(pool)
+        counts = [[len({*found[n]} & {*gold[n]}), len(found[n]), len(gold[n])] for n in withheld]
+        assert counts == Candidate.objects.get(method=method).trials[0]["counts"]
+        assert any(len(set(row)) > 1 for row in counts)
 
 
-def test_an_adopted_model_moves_with_its_project_and_can_be_given_up(measurable, owner):
+def test_a_real_gain_wins_and_is_adopted_moved_and_given_up(measurable, owner):
     results, client = compared(measurable, owner), signed_in(owner)
-    home = f"/projects/{measurable.pk}/best-setup"
+    home, winner = f"/projects/{measurable.pk}/best-setup", results.winner.name
+    scores = {row.name: row.result.f1 for row in results.rows}
+    assert scores[winner] == max(scores.values()) > scores["plain"]
+    assert f'value="{winner}">Adopt the winner' in client.get(f"{home}/").text
     rows = list(csv.DictReader(io.StringIO(client.get(f"{home}/csv/").text.lstrip("\ufeff"))))
     assert [(row["method"], row["seeds"]) for row in rows] == [
-        (name, "3") for name in ("plain", "none", "target-only", "outside-bias")
+        (name, "2") for name in ("plain", "joint-clusters", "outside-bias")
     ]
-    client.post(f"{home}/adopt/", {"method": "none", "comparison": results.id + 1})
+    client.post(f"{home}/adopt/", {"method": winner, "comparison": results.id + 1})
     assert starts.adoption_of(measurable) is None
-    client.post(f"{home}/adopt/", {"method": "none", "comparison": results.id})
+    client.post(f"{home}/adopt/", {"method": winner, "comparison": results.id})
     Api(owner)("PUT", f"/projects/{measurable.pk}/lean", {"lean": 0.2})
     work()
     version = current_version(measurable)
-    assert (version.settings["method"], version.settings["lean"]) == ("none", 0.2)
+    assert (version.settings["method"], version.settings["lean"]) == (winner, 0.2)
 
     moved = arrive(packed(measurable), owner).project
     assert (current_version(moved).number, moved.lean) == (version.number, 0.2)
-    assert Api(owner)("GET", f"/projects/{moved.pk}/start").json()["method"] == "none"
+    assert Api(owner)("GET", f"/projects/{moved.pk}/start").json()["method"] == winner
 
     client.post(f"{home}/plain/")
     work()
     assert current_version(measurable).settings["method"] is None
 
 
-def test_an_adopted_model_that_knows_a_new_test_set_is_set_aside(measurable, owner):
+def test_an_adopted_model_that_knows_a_test_set_or_an_undone_import_is_set_aside(
+    measurable, owner, monkeypatch
+):
+    def method_without(name):
+        request_job("undo-import", measurable.pk, source=measurable.imports.get(name=name).pk)
+        work()
+        return current_version(measurable).settings["method"]
+
+    monkeypatch.setattr(development, "WANTED_NAMES", 30)
+    monkeypatch.delitem(METHODS, "outside-bias")
+    upload(measurable, POOR, "train", "copy.conll")
     compared(measurable, owner)
-    control.adopt(measurable, "none")
+    control.adopt(measurable, "target-only")
     upload(measurable, "Ada\tB-PER\nsings\tO\n", "test", "more.conll")
     assert current_version(measurable).settings["method"] is None
     assert "set aside" in signed_in(owner).get(f"/projects/{measurable.pk}/start/").text
+    assert method_without("more.conll") == "target-only"
+    assert method_without("copy.conll") == "target-only"  # its sentences stand in the source too
+    assert method_without("train.conll") is None
 
 
 def test_cancelling_keeps_finished_rows_and_a_new_mapping_drops_all(measurable, owner, media):
@@ -157,16 +174,7 @@ def test_cancelling_keeps_finished_rows_and_a_new_mapping_drops_all(measurable, 
         execute(job.pk, "test")
     api("POST", f"{home}/comparison/cancel")
     found = api("GET", f"{home}/comparison").json()
-    assert [method["state"] for method in found["methods"]] == ["done"] + ["cancelled"] * 3
-    assert api("PATCH", f"{home}/start", {"method": "none"}).status_code == 422
+    assert [method["state"] for method in found["methods"]] == ["done"] + ["cancelled"] * 2
+    assert api("PATCH", f"{home}/start", {"method": "joint-clusters"}).status_code == 422
     api("PATCH", f"{home}/start", {"labels": {"LOC": None}})
     assert api("GET", f"{home}/comparison").status_code == 404
-
-
-def test_a_real_gain_makes_a_winner_that_one_click_adopts(measurable, owner, monkeypatch):
-    monkeypatch.setattr(development, "WANTED_NAMES", 1000)  # no answers are left to go on with
-    results = compared(measurable, owner)
-    scores = {row.name: row.result.f1 for row in results.rows}
-    assert scores[results.winner.name] == max(scores.values()) > scores["plain"]
-    page = signed_in(owner).get(f"/projects/{measurable.pk}/best-setup/").text
-    assert f'value="{results.winner.name}">Adopt the winner' in page

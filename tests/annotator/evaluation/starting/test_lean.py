@@ -52,13 +52,14 @@ def test_the_trade_off_is_cross_validated_without_the_held_out_set(unsure, owner
     assert len(signed_in(owner).get(f"{home}/lean/csv/").text.splitlines()) == 22
 
 
-def test_too_few_names_and_impossible_leans_are_refused(tested, owner):
-    client, home = signed_in(owner), f"/projects/{tested.pk}"
+def test_too_few_names_and_impossible_leans_are_refused(project, owner):
+    client, home = signed_in(owner), f"/projects/{project.pk}"
+    upload(project, conll(sentences(4)), "train")
     client.post(f"{home}/lean/draw/")
     work()
     assert "It takes 10 labelled names" in client.get(f"{home}/lean/").text
     for lean in ("nan", "1.5", "bold"):
         client.post(f"{home}/lean/", {"lean": lean})
         assert Api(owner)("PUT", f"{home}/lean", {"lean": lean}).status_code == 422
-    tested.refresh_from_db()
-    assert tested.lean == 0
+    project.refresh_from_db()
+    assert project.lean == 0

@@ -7,6 +7,7 @@ import tagger
 from annotator.evaluation.curve import curve_of
 from annotator.evaluation.outlook import forecast_of
 from annotator.evaluation.starting import control
+from annotator.evaluation.versions.evidence import Evidence
 from annotator.jobs.requests import request_job
 from annotator.labelling.leases import lease_next
 from annotator.projects.creation import create_project
@@ -55,8 +56,8 @@ def test_the_pages_cope_with_a_point_at_no_words(tested, owner):
     assert "Lima" in client.post(f"{home}/playground/", {"text": TEXT}).text
     why = Api(owner)("POST", f"{home}/explain", {"text": TEXT, "offset": 0}).json()["explanation"]
     assert (why["label"], bool(why["reasons"])) == ("PER", True)
-    for _ in range(7):
-        label(tested, owner, 6)
+    for count in (3, 3, 4, 5, 6):
+        label(tested, owner, count)
     check = request_job("mistakes", tested.pk)
     work()
     check.refresh_from_db()
@@ -65,6 +66,27 @@ def test_the_pages_cope_with_a_point_at_no_words(tested, owner):
     assert forecast_of(tested, points, 99.9) == forecast_of(tested, points[1:], 99.9)
     drawn = client.get(f"{home}/curve/?scale=log").context["chart"]["series"][0]["x"]
     assert drawn == [point.words for point in points[1:]]
+
+
+def test_the_sources_names_count_as_seen(tested):
+    start(tested, NEWS.replace("Ada", "Zoe"))
+    scores = Evidence(tested).report(tested.versions.get().measurement).scores
+    unseen = sum(sentence.words.count("Ada") for sentence in stored(tested, split="test"))
+    assert scores["seen"].gold > scores["unseen"].gold == unseen > 0
+
+
+@pytest.mark.parametrize("way", ["removed", "unmapped"])
+def test_a_start_that_has_gone_is_handed_out_no_more(tested, owner, media, way):
+    start(tested)
+    api, home = Api(owner), f"/projects/{tested.pk}"
+    assert api("GET", f"{home}/model").status_code == 200
+    if way == "removed":
+        control.remove_source(tested)
+    else:
+        control.map_labels(tested, {"PER": None, "LOC": None})
+    work()
+    assert api("GET", f"{home}/model").status_code == 404
+    assert (curve_of(tested), list(media.glob("versions/*"))) == ([], [])
 
 
 def test_source_words_are_neither_counted_nor_exported(tested, owner):
@@ -80,6 +102,7 @@ def test_source_sentences_that_become_held_out_are_unlearnt(pooled):
     assert names(live(pooled), "zork hums") == [("zork", "PER")]
     upload(pooled, secret, "test", "test.conll")
     assert names(live(pooled), "zork hums") == []
+    assert [v.measurement.seen for v in pooled.versions.order_by("number")] == [1, 0]
 
 
 def test_a_project_is_copied_without_its_held_out_text(pooled, owner):
