@@ -17,6 +17,11 @@ from tagger.arrays import Array
 
 Source = str | os.PathLike[str] | IO[bytes]
 MOST_UNPACKED_BYTES = 512 * 2**20
+UNPACKED_FREELY = 32 * 2**20
+MOST_PACKING_RATIO = 20
+MOST_ENTRIES = 10_000
+LONGEST_NAME = 1000
+MOST_HEADER_BYTES = 4 * 2**20
 
 
 class DamagedArchiveError(ValueError):
@@ -41,9 +46,7 @@ def read_archive(source: Source) -> tuple[dict[str, Any], dict[str, Array]]:
             return read_archive(file)
     content = source.read()
     try:
-        with zipfile.ZipFile(io.BytesIO(_unpacked(content))) as archive:
-            if any(entry.compress_type != zipfile.ZIP_STORED for entry in archive.infolist()):
-                raise ValueError("it has compressed entries")
+        with _open_zip(_unpacked(content)) as archive:
             header = json.loads(archive.read("header.json"))
             if not isinstance(header, dict):
                 raise ValueError("its header is not a JSON object")
@@ -55,7 +58,10 @@ def read_archive(source: Source) -> tuple[dict[str, Any], dict[str, Array]]:
         KeyError,
         gzip.BadGzipFile,
         zlib.error,
+        OverflowError,
         RuntimeError,
+        SyntaxError,
+        TypeError,
         TokenError,
         ValueError,
     ) as error:
@@ -64,10 +70,28 @@ def read_archive(source: Source) -> tuple[dict[str, Any], dict[str, Array]]:
 
 def _unpacked(content: bytes) -> bytes:
     if content.startswith(b"\x1f\x8b"):
-        content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MOST_UNPACKED_BYTES + 1)
-        if len(content) > MOST_UNPACKED_BYTES:
-            raise ValueError(f"it unpacks to over {MOST_UNPACKED_BYTES >> 20} MB; unpack it first")
+        most = min(max(MOST_PACKING_RATIO * len(content), UNPACKED_FREELY), MOST_UNPACKED_BYTES)
+        content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most + 1)
+        if len(content) > most:
+            raise ValueError(f"it unpacks to over {most >> 20} MB; unpack it first")
     return content
+
+
+def _open_zip(content: bytes) -> zipfile.ZipFile:
+    """Its entries together are no larger than itself."""
+    if content.count(b"PK\1\2") > MOST_ENTRIES:  # before an object is made for each
+        raise ValueError(f"it has over {MOST_ENTRIES:,} entries")
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    entries = archive.infolist()
+    if any(entry.compress_type != zipfile.ZIP_STORED for entry in entries):
+        raise ValueError("it has compressed entries")
+    if len(set(archive.namelist())) < len(entries):
+        raise ValueError("it repeats an entry")
+    if sum(max(entry.file_size, entry.compress_size) for entry in entries) > len(content):
+        raise ValueError("its entries overlap")
+    if archive.getinfo("header.json").file_size > MOST_HEADER_BYTES:
+        raise ValueError(f"its header is over {MOST_HEADER_BYTES >> 20} MB")
+    return archive
 
 
 def _read_array(archive: zipfile.ZipFile, name: str) -> Array:
@@ -91,3 +115,14 @@ def expect(arrays: Mapping[str, Array], name: str, dtype: type, *shape: int | No
     if array.dtype != dtype or not fits:
         raise DamagedArchiveError(f"the array {name} has the wrong type or shape")
     return array
+
+
+def expect_names(names: object, what: str, most: int) -> tuple[str, ...]:
+    """A list from a header, checked: each name in it costs memory for every word tagged."""
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise DamagedArchiveError(f"some {what} are not text")
+    if len(names) > most:
+        raise DamagedArchiveError(f"it has {len(names):,} {what}, and {most:,} are most")
+    if len(set(names)) < len(names) or any(len(name) > LONGEST_NAME for name in names):
+        raise DamagedArchiveError(f"some {what} are repeated or too long")
+    return tuple(names)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from tagger.corpus import Document, TokenSpan, sentences_of
 from tagger.features.hashing import keys_of
 from tagger.learn.tags import OUTSIDE
-from tagger.model import Tagger, grouped
+from tagger.model import Tagger
 
 # Confidence is logistic in the margin, in typical margins. Fitted on splits of training files.
 CONFIDENCE_AT_A_TIE = 0.37
@@ -44,7 +44,7 @@ class Explanation(NamedTuple):
 
 def rate(tagger: Tagger, documents: Iterable[Document]) -> Iterator[Rated]:
     """A name is as sure as its least sure word."""
-    for group in grouped(documents):
+    for group in tagger.grouped(documents):
         rated = iter(_rate_group(tagger, group) if any(d.sentences for d in group) else ())
         for document in group:
             own = [(sentence, *next(rated)) for sentence in document.sentences]

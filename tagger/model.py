@@ -1,4 +1,4 @@
-"""The trained tagger, and its file."""
+"""The trained tagger, and writing its file."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -7,7 +7,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from tagger.archive import DamagedArchiveError, Source, read_archive, write_archive
+from tagger.archive import write_archive
 from tagger.arrays import Array
 from tagger.corpus import Document, TokenSpan
 from tagger.errors import InputError
@@ -16,8 +16,8 @@ from tagger.features.lexicon import Lexicon
 from tagger.features.tokens import Tokens
 from tagger.files import writing
 from tagger.learn.opinions import SLOTS, Opinions
-from tagger.learn.presets import FEATURE_SETS, extract
-from tagger.learn.stored import under, weights_from_stored, weights_to_stored
+from tagger.learn.presets import extract
+from tagger.learn.stored import weights_to_stored
 from tagger.learn.tags import TagSet
 from tagger.learn.weights import Weights
 from tagger.options import ModelOptions
@@ -27,6 +27,9 @@ FORMAT = "forenoon-model"
 FORMAT_VERSION = 1
 # Documents are tagged in groups of about this many words, which bounds the memory needed.
 GROUP_WORDS = 100_000
+# A model with more tags and tables than this takes fewer words at a time.
+USUAL_WIDTH = 200
+TABLE_WIDTH = 12  # a table takes about as much memory as this many tags
 # A model holds its start, which holds its own, and tagging runs them all.
 MOST_GENERATIONS = 16
 
@@ -75,7 +78,7 @@ class Start:
         """The documents' features with its opinions. Its own are held for one group at a time."""
         opinions = self.opinions(scheme)
         bundles = [np.zeros((0, len(SLOTS)), np.uint32)]
-        for group in grouped(documents):
+        for group in self.tagger.grouped(documents):
             if any(document.sentences for document in group):
                 bundles.append(opinions.read(self.tagger.features_of(group)))
         return opinions.added_to(features, np.concatenate(bundles))
@@ -124,7 +127,7 @@ class Tagger:
 
     def annotate(self, documents: Iterable[Document]) -> Iterator[Document]:
         """Copies of the documents, with the model's spans in place of any they had."""
-        for group in grouped(documents):
+        for group in self.grouped(documents):
             found = iter(self._predict_group(group))
             for document in group:
                 sentences = [replace(s, spans=next(found), unknown=()) for s in document.sentences]
@@ -132,7 +135,24 @@ class Tagger:
 
     def predict(self, documents: Iterable[Document]) -> list[list[TokenSpan]]:
         """The spans of every sentence, in order."""
-        return [spans for group in grouped(documents) for spans in self._predict_group(group)]
+        groups = self.grouped(documents)
+        return [spans for group in groups for spans in self._predict_group(group)]
+
+    def grouped(self, documents: Iterable[Document]) -> Iterator[list[Document]]:
+        """As many whole documents at a time as it can tag in bounded memory."""
+        tables = len(self.lexicon.tables) + len(self.columns)
+        width = len(self.weights.tags) + TABLE_WIDTH * tables
+        most = GROUP_WORDS * USUAL_WIDTH // max(width, USUAL_WIDTH)
+        group: list[Document] = []
+        words = 0
+        for document in documents:
+            group.append(document)
+            words += sum(len(sentence.words) for sentence in document.sentences)
+            if words >= most:
+                yield group
+                group, words = [], 0
+        if group:
+            yield group
 
     def _predict_group(self, documents: list[Document]) -> list[list[TokenSpan]]:
         if not any(document.sentences for document in documents):
@@ -173,56 +193,3 @@ class Tagger:
 
 def _same(array: Array, other: Array | None) -> bool:
     return other is not None and array.dtype == other.dtype and np.array_equal(array, other)
-
-
-class _TooNewError(Exception):
-    pass
-
-
-def load(source: Source) -> Tagger:
-    """Open a model file. Raises InputError if it is not one, is damaged, or is too new."""
-    name = str(
-        source if isinstance(source, str | os.PathLike) else getattr(source, "name", "model")
-    )
-    try:
-        header, arrays = read_archive(source)
-        if header.get("format") != FORMAT:
-            raise DamagedArchiveError("its header names another format")
-        if header["version"] > FORMAT_VERSION:
-            raise _TooNewError(repr(header.get("features")))
-        return _assemble(header, arrays)
-    except _TooNewError as error:
-        needs = f"format {header['version']}, features {error}"
-        message = f"the model comes from a newer Forenoon ({needs}); upgrade to open it"
-        raise InputError(message, name) from None
-    except (KeyError, TypeError, ValueError, RecursionError, InputError) as error:
-        raise InputError(f"not a Forenoon model, or a damaged one ({error})", name) from error
-
-
-def _assemble(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Tagger:
-    if header["features"] not in FEATURE_SETS:
-        raise _TooNewError(repr(header["features"]))
-    weights = weights_from_stored(header, arrays)
-    options = ModelOptions(**{**header["options"], "columns": tuple(header["options"]["columns"])})
-    lexicon = Lexicon.from_stored(header["lexicon"], arrays)
-    start = None
-    if "start" in header:
-        stored = header["start"]
-        theirs = {name: arrays[name] for name in stored["shared"]} | under("start/", arrays)
-        start = Start(_assemble(stored["model"], theirs), dict(stored["mapping"]))
-        if not all(isinstance(label, str | None) for label in start.mapping.values()):
-            raise DamagedArchiveError("some labels of its mapping are not text")
-    return Tagger(weights, header["features"], lexicon, options, start)
-
-
-def grouped(documents: Iterable[Document]) -> Iterator[list[Document]]:
-    group: list[Document] = []
-    words = 0
-    for document in documents:
-        group.append(document)
-        words += sum(len(sentence.words) for sentence in document.sentences)
-        if words >= GROUP_WORDS:
-            yield group
-            group, words = [], 0
-    if group:
-        yield group

@@ -18,7 +18,8 @@ from tagger.errors import InputError
 from tagger.formats.labels import relabelled
 from tagger.formats.tags import UNTYPED
 from tagger.lexicon.gazetteers import read_word_lists
-from tagger.model import Start, Tagger, load
+from tagger.loading import load
+from tagger.model import Start, Tagger
 from tagger.options import ModelOptions
 from tagger.progress import Progress
 

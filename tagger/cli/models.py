@@ -80,7 +80,7 @@ def tag(
     encoding: str | None,
 ) -> None:
     """Tag a file with a model. Given tokens are kept, and given spans replaced."""
-    from tagger.model import load
+    from tagger.loading import load
 
     tagger = load(sys.stdin.buffer if model == "-" else model)
     if lean:

@@ -51,7 +51,8 @@ def read_start(path: str | None, mapping: Mapping[str, str], language: str) -> "
         if mapping:
             raise click.UsageError("--map renames the labels of a model, so it needs --start")
         return None
-    from tagger.model import Start, load
+    from tagger.loading import load
+    from tagger.model import Start
 
     start = Start(load(path), mapping)
     labels = start.tagger.labels

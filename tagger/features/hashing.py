@@ -110,6 +110,23 @@ def build_index(keys: Keys) -> Indices:
 
 
 @kernel
+def crowded(keys: Keys, most: int) -> bool:
+    """Whether over `most` cells in a row of their index would be full, which makes it slow."""
+    waiting = _empty_cells(len(keys) * 3)
+    empty = waiting.copy()
+    for key in keys:
+        waiting[_place(empty, keys, key)] += 1
+    run, carried = 0, 0
+    for cell in range(len(waiting) + most):  # a run may wrap round
+        carried += waiting[cell & (len(waiting) - 1)] + 1
+        run = run + 1 if carried else 0
+        carried = max(carried - 1, 0)
+        if run > most:
+            return True
+    return False
+
+
+@kernel
 def find_one(cells: Indices, keys: Keys, wanted: np.uint64) -> int:
     return cells[_place(cells, keys, wanted)]
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from tagger.archive import expect_names
 from tagger.arrays import Array
 from tagger.corpus import Document, sentences_of
 from tagger.features.casing import casing_table, pool_casing, ready_casing
@@ -25,6 +26,7 @@ from tagger.text.languages import base_language
 
 POOL_CLASSES = (64, 256)
 POOL_MIN_COUNT = 2
+MOST_TABLES = {"clusters": 100, "casing": 100, "phrases": 2}  # in a model file
 
 
 @dataclass(frozen=True)
@@ -56,12 +58,29 @@ class Lexicon:
         return {kind: list(tables) for kind, tables in kinds.items()}, arrays
 
     @classmethod
-    def from_stored(cls, names: Mapping[str, Any], arrays: Mapping[str, Array]) -> Self:
+    def from_stored(
+        cls, names: Mapping[str, Any], arrays: Mapping[str, Array], like: "Lexicon | None" = None
+    ) -> Self:
+        """A table with the very arrays of one in `like` is that table, and shares its index."""
+
+        def read(kind: str, form: type[WordTable | PhraseTable]) -> dict[str, Any]:
+            tables = {}
+            for name in expect_names(names[kind], f"{kind} tables", MOST_TABLES[kind]):
+                path, table = f"{kind}/{name}", getattr(like, kind, {}).get(name)
+                if not table or any(
+                    arrays.get(n) is not a for n, a in table.to_arrays(path).items()
+                ):
+                    table = form.from_arrays(path, arrays)
+                tables[name] = table
+            return tables
+
         return cls(
-            {n: WordTable.from_arrays(f"clusters/{n}", arrays) for n in names["clusters"]},
-            {n: WordTable.from_arrays(f"casing/{n}", arrays) for n in names["casing"]},
-            {n: PhraseTable.from_arrays(f"phrases/{n}", arrays) for n in names["phrases"]},
+            read("clusters", WordTable), read("casing", WordTable), read("phrases", PhraseTable)
         )
+
+    @property
+    def tables(self) -> list[WordTable | PhraseTable]:
+        return [*self.clusters.values(), *self.casing.values(), *self.phrases.values()]
 
 
 def cluster_pool(

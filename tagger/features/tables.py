@@ -11,7 +11,22 @@ import numpy as np
 from tagger.archive import DamagedArchiveError, expect
 from tagger.arrays import Array, Indices, Keys, starts_of, take_runs
 from tagger.compiled import kernel
-from tagger.features.hashing import build_index, find, find_one, keys_of, mix, number_keys
+from tagger.errors import InputError
+from tagger.features.hashing import build_index, crowded, find, find_one, keys_of, mix, number_keys
+
+# Real keys fill runs of a few dozen cells at the very most.
+LONGEST_RUN = 256
+# Real lists put a few phrases over a word. Each costs memory, so a table cannot have any number.
+MATCHES_A_WORD = 32
+MATCHES_FREELY = 1_000_000
+
+
+def expect_keys(arrays: Mapping[str, Array], name: str) -> Keys:
+    """Keys that were chosen to collide would take hours to index."""
+    keys = expect(arrays, name, np.uint64, None)
+    if crowded(keys, LONGEST_RUN):
+        raise DamagedArchiveError(f"the array {name} does not hold hashes")
+    return keys
 
 
 @dataclass(frozen=True)
@@ -37,7 +52,7 @@ class WordTable:
 
     @classmethod
     def from_arrays(cls, name: str, arrays: Mapping[str, Array]) -> Self:
-        keys = expect(arrays, f"{name}/keys", np.uint64, None)
+        keys = expect_keys(arrays, f"{name}/keys")
         return cls(keys, expect(arrays, f"{name}/values", np.uint32, len(keys)))
 
 
@@ -76,7 +91,10 @@ class PhraseTable:
 
     def match(self, token_keys: Keys, remaining: Indices) -> Matches:
         """Every occurrence of a phrase within a sentence, overlapping ones too."""
-        found = _match(self._index, self.keys, self.starts, token_keys, remaining)
+        most = MATCHES_FREELY + MATCHES_A_WORD * len(token_keys)
+        found, covered = _match(self._index, self.keys, self.starts, token_keys, remaining, most)
+        if covered > most:
+            raise InputError(f"the word lists match each word over {MATCHES_A_WORD} times")
         entries, runs = take_runs(self.starts, found[:, 2])
         first, length = np.repeat(found[:, :2], np.diff(runs), axis=0).T
         return Matches(first, length, self.classes[entries])
@@ -87,7 +105,7 @@ class PhraseTable:
 
     @classmethod
     def from_arrays(cls, name: str, arrays: Mapping[str, Array]) -> Self:
-        keys = expect(arrays, f"{name}/keys", np.uint64, None)
+        keys = expect_keys(arrays, f"{name}/keys")
         starts = expect(arrays, f"{name}/starts", np.int64, len(keys) + 1)
         classes = expect(arrays, f"{name}/classes", np.uint64, int(starts[-1]))
         if starts[0] != 0 or (starts[1:] < starts[:-1]).any():
@@ -119,11 +137,13 @@ def _beginnings(word_keys: Keys, starts: Indices) -> Keys:
 
 @kernel
 def _match(
-    index: Indices, keys: Keys, starts: Indices, token_keys: Keys, remaining: Indices
-) -> Indices:
-    """Rows of first token, length and the phrase's number."""
-    found = []
+    index: Indices, keys: Keys, starts: Indices, token_keys: Keys, remaining: Indices, most: int
+) -> tuple[Indices, int]:
+    """Rows of first token, length and the phrase's number, until they cover over `most` tokens."""
+    found, covered = [], 0
     for first in range(len(token_keys)):
+        if covered > most:
+            break
         key = token_keys[first]
         for length in range(1, remaining[first] + 2):
             if length > 1:
@@ -133,7 +153,8 @@ def _match(
                 break
             if starts[phrase + 1] > starts[phrase]:
                 found.append((first, length, np.int64(phrase)))
+                covered += length * (starts[phrase + 1] - starts[phrase])
     rows = np.empty((len(found), 3), np.int64)
     for i, match in enumerate(found):
         rows[i] = match
-    return rows
+    return rows, covered

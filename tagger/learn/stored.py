@@ -5,11 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from tagger.archive import DamagedArchiveError, expect
+from tagger.archive import DamagedArchiveError, expect, expect_names
 from tagger.arrays import Array
+from tagger.features.tables import expect_keys
+from tagger.formats.limits import MAX_LABELS
 from tagger.learn.committees import COMMITTEES
 from tagger.learn.tags import SCHEMES
 from tagger.learn.weights import Weights
+
+# Far beyond what training gives, and small enough that no score overflows.
+LARGEST = 1e9
 
 
 def weights_to_stored(weights: Weights) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -30,17 +35,16 @@ def weights_to_stored(weights: Weights) -> tuple[dict[str, Any], dict[str, Array
 
 
 def weights_from_stored(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Weights:
-    tags = SCHEMES[header["scheme"]](header["labels"])
-    keys = expect(arrays, "keys", np.uint64, None)
+    tags = SCHEMES[header["scheme"]](expect_names(header["labels"], "labels", MAX_LABELS))
+    keys = expect_keys(arrays, "keys")
     rows = expect(arrays, "rows", np.float32, len(keys), len(tags))
     transitions = expect(arrays, "transitions", np.float32, len(tags) + 1, len(tags) + 1)
     consistency, typical_margin = float(header["consistency"]), float(header["typical_margin"])
-    if not typical_margin > 0:
-        raise DamagedArchiveError("its typical margin is not positive")
-    if not all(isinstance(label, str) for label in tags.labels):
-        raise DamagedArchiveError("some labels are not text")
-    if not all(np.isfinite(part).all() for part in (rows, transitions, consistency)):
-        raise DamagedArchiveError("some weights are not numbers")
+    if not 1 / LARGEST <= typical_margin <= LARGEST:
+        raise DamagedArchiveError("its typical margin is out of range")
+    for part in (rows, transitions, np.array(consistency)):
+        if not -LARGEST <= part.min(initial=0) <= part.max(initial=0) <= LARGEST:
+            raise DamagedArchiveError("some weights are too large, or not numbers")
     committee = None
     if stored := header.get("committee"):
         parts = under("committee/", arrays)

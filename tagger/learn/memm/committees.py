@@ -18,6 +18,7 @@ from tagger.threads import map_on_cores
 # Text is scored in pieces of about this many words, which bounds the memory needed.
 PIECE = 50_000
 LEAST_PROBABILITY = 1e-12
+MOST_MEMBERS = 100
 
 
 class Product:
@@ -120,6 +121,6 @@ def _arrays_of(members: Sequence[Memm]) -> dict[str, Array]:
 
 
 def _members_of(tags: TagSet, header: Mapping[str, Any], arrays: Mapping[str, Array]) -> list[Memm]:
-    if header["members"] < 1:
-        raise DamagedArchiveError("its committee has no members")
+    if not 1 <= header["members"] <= MOST_MEMBERS:
+        raise DamagedArchiveError(f"its committee has no members, or over {MOST_MEMBERS}")
     return [Memm.from_arrays(f"memm-{n}", arrays, len(tags)) for n in range(header["members"])]

@@ -14,6 +14,7 @@ from tagger.arrays import Array, Floats, Indices, Keys
 from tagger.compiled import kernel
 from tagger.features.bundles import Features
 from tagger.features.hashing import build_index, find
+from tagger.features.tables import expect_keys
 from tagger.learn.vectors import LANES, add, load, padded, splat, store
 
 # Far beyond what training gives, and small enough that no sum of weights overflows.
@@ -79,7 +80,7 @@ class Memm:
 
     @classmethod
     def from_arrays(cls, name: str, arrays: Mapping[str, Array], tag_count: int) -> "Memm":
-        keys = expect(arrays, f"{name}.keys", np.uint64, None)
+        keys = expect_keys(arrays, f"{name}.keys")
         moves = expect(arrays, f"{name}.moves", np.float32, tag_count + 1, tag_count)
         starts = expect(arrays, f"{name}.starts", np.uint32, len(keys) + 1)
         tags = expect(arrays, f"{name}.tags", np.uint16, int(starts[-1]))

@@ -16,7 +16,8 @@ from tagger.adapt.setting import Setting
 from tagger.adapt.task import Task
 from tagger.corpus import sentences_of
 from tagger.explaining import explain, rate
-from tagger.model import Start, load
+from tagger.loading import load
+from tagger.model import Start
 from tagger.progress import silent
 from tagger.scoring import exact
 from tests.tagger.stories import NO_READY_DATA, document, learner_of, stories
