@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from tagger.cache import cache_folder
+from tagger.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,8 +24,9 @@ def kernel(function: Function) -> Function:
     theirs = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _cache_for(Path(inspect.getfile(function)).parent)
     try:
-        compile_ = numba.njit(nogil=True, cache=True, error_model="numpy")
-        return cast(Function, compile_(function))
+        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+        compiled._cache = KernelCache(function)  # in place of cache=True
+        return cast(Function, compiled)
     finally:
         numba.config.CACHE_DIR = theirs
 

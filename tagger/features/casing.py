@@ -9,7 +9,7 @@ from importlib import metadata, resources
 
 import numpy as np
 
-from tagger.archive import DamagedArchiveError, read_archive, write_archive
+from tagger.archive import read_archive, write_archive
 from tagger.arrays import Array, Indices
 from tagger.cache import cache_folder
 from tagger.features.hashing import keys_of, number_keys
@@ -79,7 +79,7 @@ def ready_casing(language: str) -> WordTable | None:
     if name not in (entry.name for entry in folder.iterdir()):
         return None
     cached = cache_folder() / f"casing-1-{language}-{metadata.version('spacy-lookups-data')}.zip"
-    with suppress(OSError, DamagedArchiveError):
+    with suppress(Exception):  # damage shows as any of many errors
         return WordTable.from_arrays("casing", read_archive(cached)[1])
     log_probabilities = json.loads(gzip.decompress((folder / name).read_bytes()))
     frequencies = np.exp(np.fromiter(log_probabilities.values(), np.float64))
