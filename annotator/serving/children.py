@@ -50,12 +50,14 @@ class Child:
         )
 
     def revive(self) -> None:
-        """Start it again if it has ended; less and less often if it keeps ending."""
+        """Start it again if it has ended; less and less often if it keeps failing."""
         lived = time.monotonic() - self.started
         if lived < self.pause or self.process.poll() is None:
             return
         logger.warning("The %s has stopped. Starting it again.", self.name)
-        self.pause = 1.0 if lived > 60 else min(2 * self.pause, 30)
+        # Killed, as for a job that ran out of memory: jobs have a limit of their own.
+        killed = self.process.returncode % 256 == -signal.SIGKILL % 256
+        self.pause = 1.0 if lived > 60 or killed else min(2 * self.pause, 30)
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.process.pid, signal.SIGKILL)  # the tether may have died alone
         self.stop()
