@@ -4,13 +4,12 @@ import json
 from dataclasses import asdict
 from typing import Any, Literal
 
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest
 from ninja import Field, File, Form, Router, Schema, UploadedFile
 
 from annotator.api.schemas import JobOut
 from annotator.jobs.models import Job
 from annotator.pool.imports import previews
-from annotator.pool.imports.bad_rows import bad_rows_response
 from annotator.pool.imports.importing import confirm_import, start_import
 from annotator.pool.imports.mapping import guess_label, known_labels
 from annotator.pool.imports.options import checked_options, split_names
@@ -53,7 +52,7 @@ class ImportIn(ReadingIn):
     model_labelled: bool = False
 
 
-class LabelOut(Schema):
+class FoundLabel(Schema):
     name: str
     spans: int
     guess: str | None = Field(description="The project's label that it seems to be.")
@@ -81,7 +80,7 @@ class PreviewOut(Schema):
     in_pool: int
     in_test_set: int
     bad_rows: int
-    labels: list[LabelOut]
+    labels: list[FoundLabel]
     first: list[dict[str, Any]]
     questions: list[QuestionOut]
     warnings: list[str]
@@ -129,10 +128,9 @@ def get_preview(request: HttpRequest, project_id: int, upload_id: int) -> dict[s
     return _described(import_for(request, project_id, upload_id, Import.State.DRAFT))
 
 
-@router.get("/projects/{int:project_id}/uploads/{int:upload_id}/bad-rows")
-def download_bad_rows(request: HttpRequest, project_id: int, upload_id: int) -> HttpResponseBase:
-    """As CSV: those that its preview found, or that its import skipped."""
-    return bad_rows_response(import_for(request, project_id, upload_id))
+@router.delete("/projects/{int:project_id}/previews/{int:upload_id}", response={204: None})
+def discard_preview(request: HttpRequest, project_id: int, upload_id: int) -> None:
+    previews.discard_draft(import_for(request, project_id, upload_id, Import.State.DRAFT))
 
 
 def _draft_for(

@@ -1,5 +1,7 @@
 """The API's authentication, errors and documentation. Every error is {"detail": a sentence}."""
 
+from typing import Any
+
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied, TooManyFilesSent
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
@@ -7,11 +9,31 @@ from django.urls import URLPattern, URLResolver, re_path
 from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, ValidationError
+from ninja.openapi.schema import OpenAPISchema
+from ninja.operation import Operation
 from ninja.security import HttpBearer
 
-from annotator.api import imports, starting, tagging, transfer
-from annotator.api.forecast import router as forecast_router
-from annotator.api.routes import router
+from annotator.api import (
+    accounts,
+    curve,
+    experiments,
+    imports,
+    jobs,
+    labelling,
+    labels,
+    members,
+    projects,
+    resources,
+    review,
+    scores,
+    sentences,
+    starting,
+    tagging,
+    team,
+    transfer,
+    uploads,
+    versions,
+)
 from annotator.pool.imports.sizes import too_many
 from annotator.projects.accounts import user_with_token
 from annotator.projects.models import User
@@ -25,19 +47,53 @@ class Token(HttpBearer):
         return user
 
 
-api = NinjaAPI(
+ROUTERS = {
+    "Projects": [projects.router],
+    "Labels": [labels.router],
+    "Members": [members.router],
+    "Tokens and accounts": [accounts.router],
+    "Imports": [imports.router, uploads.router],
+    "Resources": [resources.router],
+    "Labelling": [labelling.router],
+    "Sentences": [sentences.router],
+    "Review": [review.router],
+    "Agreement and people": [team.router],
+    "The curve": [curve.router],
+    "Versions": [versions.router, scores.router],
+    "Tagging": [tagging.router],
+    "Starting": [starting.router],
+    "Exports": [transfer.router],
+    "Jobs": [jobs.router],
+    "Experiments": [experiments.router],
+}
+ERROR = {"type": "object", "properties": {"detail": {"type": "string"}}, "required": ["detail"]}
+
+
+class Api(NinjaAPI):
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        """Generated clients name their methods by this, so it must not follow our modules."""
+        return operation.view_func.__name__
+
+    def get_openapi_schema(self, **options: Any) -> OpenAPISchema:
+        schema = super().get_openapi_schema(**options)
+        schema["components"]["schemas"]["Error"] = ERROR
+        content = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
+        for methods in schema["paths"].values():
+            for call in methods.values():
+                call["responses"]["4XX"] = {"description": "What is wrong", "content": content}
+        return schema
+
+
+api = Api(
     title="Forenoon API",
     version="1",
     urls_namespace="api",
     auth=Token(),
     docs=Swagger(settings={"validatorUrl": None}),  # or the page would call swagger.io
 )
-api.add_router("", router)
-api.add_router("", imports.router)
-api.add_router("", tagging.router)
-api.add_router("", forecast_router)
-api.add_router("", transfer.router)
-api.add_router("", starting.router)
+for tag, routers in ROUTERS.items():
+    for router in routers:
+        api.add_router("", router, tags=[tag])
 
 
 def _refusal(status: int, detail: str) -> HttpResponse:

@@ -6,7 +6,7 @@ from django.http import FileResponse, Http404, HttpRequest
 from ninja import File, Form, Router, Schema, UploadedFile
 from pydantic import StrictInt
 
-from annotator.api.schemas import JobOut
+from annotator.api.schemas import JobOut, download
 from annotator.evaluation.models import Tagging
 from annotator.evaluation.playground import tagging, trying
 from annotator.evaluation.playground.live import live_model
@@ -65,7 +65,7 @@ def start_tagging(
     return tagging.start_tagging(project, user_of(request), file, checked_encoding(encoding))
 
 
-@router.get("/jobs/{int:job_id}/result")
+@router.get("/jobs/{int:job_id}/result", openapi_extra=download())
 def download_result(request: HttpRequest, job_id: int) -> FileResponse:
     """The JSONL of a tagging job that is done."""
     return tagging.result_response(Tagging.objects.filter(job=job_for(request, job_id)).first())

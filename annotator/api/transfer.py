@@ -3,7 +3,7 @@
 from django.http import HttpRequest, HttpResponseBase
 from ninja import Field, File, Form, Query, Router, Schema, UploadedFile
 
-from annotator.api.schemas import JobOut
+from annotator.api.schemas import JobOut, download
 from annotator.jobs.models import Job
 from annotator.projects.access import project_for, user_of
 from annotator.projects.models import Role
@@ -37,7 +37,7 @@ class ArchiveOptions(Schema):
     person: list[str] = Field(default=[], description="NAME=ACCOUNT credits NAME's work to it.")
 
 
-@router.get("/projects/{int:project_id}/export")
+@router.get("/projects/{int:project_id}/export", openapi_extra=download())
 def export_annotations(
     request: HttpRequest, project_id: int, options: Query[ExportOptions]
 ) -> HttpResponseBase:
@@ -54,7 +54,7 @@ def summarise_export(
     return downloads.summarise(downloads.Export(project, **options.dict()), whole=whole)
 
 
-@router.get("/projects/{int:project_id}/archive")
+@router.get("/projects/{int:project_id}/archive", openapi_extra=download("application/zip"))
 def download_archive(request: HttpRequest, project_id: int) -> HttpResponseBase:
     """The whole project with its history, as a zip."""
     return downloads.archive_response(project_for(request, project_id, Role.LEAD))

@@ -3,10 +3,10 @@
 import hashlib
 from typing import Any
 
-from django.db.models import Count, Q, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from annotator.evaluation.counts import counts_of
 from annotator.evaluation.curve import curve_of
 from annotator.evaluation.outlook import should_stop
 from annotator.evaluation.plotting import Plot
@@ -15,7 +15,7 @@ from annotator.jobs.models import OPEN, Job
 from annotator.jobs.running import queues_with_a_worker
 from annotator.pool.documents import has_test_set, live_imports
 from annotator.pool.exporting import file_stem
-from annotator.pool.models import Annotation, Import, Sentence, Split
+from annotator.pool.models import Import
 from annotator.projects.access import project_for
 from annotator.projects.forms import errors_shown_on
 from annotator.projects.models import Label, Project, Role
@@ -68,17 +68,11 @@ def manage_labels(request: HttpRequest, project_id: int) -> HttpResponse:
 
 def _progress(project: Project) -> dict[str, Any]:
     sources, points = live_imports(project.pk), curve_of(project)
-    training = Q(sentence__split=Split.POOL)
-    done = Annotation.objects.of(project.pk).aggregate(
-        words=Sum("sentence__length", filter=training, default=0),
-        sentences=Count("pk", filter=training),
-        sample=Count("pk", filter=Q(sentence__split=Split.SAMPLE)),
-    )
+    done = counts_of(project)
     uploaded = [source for source in sources if source.role != Import.Role.TEST]
     retrains = project.jobs.filter(kind="retrain").exclude(state__in=OPEN).order_by("id")
     last_retrain = retrains.last()
     open_jobs = list(project.jobs.filter(kind="import", state__in=OPEN).order_by("id"))
-    sample_size = Sentence.objects.of(project.pk).filter(split=Split.SAMPLE).count()
     context = {
         "points": points,
         "latest": points[-1] if points else None,
@@ -86,14 +80,12 @@ def _progress(project: Project) -> dict[str, Any]:
         "chart": Plot().chart(points, f"{file_stem(project)}-curve"),
         "flat": should_stop(points),
         "done": done,
-        "left": sum(source.sentence_count for source in uploaded)
-        - done["sentences"]
-        - done["sample"],
+        "left": done["left"],
         "has_text": bool(uploaded),
         "has_labels": project.labels.exists(),
         "has_test_set": has_test_set(sources),
-        "sample_size": sample_size,
-        "sample_grows": done["sample"] < sample_size,
+        "sample_size": done["sample_size"],
+        "sample_grows": done["sample"] < done["sample_size"],
         "version": live_version(project),
         "first_model_after": FIRST_MODEL_AFTER,
         "open_jobs": open_jobs,

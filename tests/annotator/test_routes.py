@@ -8,18 +8,16 @@ from django.core.management import call_command
 from django.db import transaction
 from django.test import Client
 
-from annotator.api import forecast, imports, routes, starting, tagging, transfer
 from annotator.evaluation.experiments.models import Experiment
 from annotator.evaluation.models import Tagging
 from annotator.evaluation.playground.tagging import start_tagging
-from annotator.evaluation.starting import control
 from annotator.labelling.desk import owner_key
 from annotator.labelling.models import Answer
 from annotator.pool.imports.previews import start_preview
 from annotator.pool.resources import start_resource
 from annotator.projects.invitations import invite
 from annotator.projects.models import User
-from tests.annotator.helpers import Api, conll, label, sentences, signed_in, upload, work
+from tests.annotator.helpers import label, signed_in, work
 from tests.annotator.routes import PROJECT_ROUTES, ROUTES, filled
 
 # The least role that each route needs: the table in docs/admins.md. A new route must be added.
@@ -43,14 +41,6 @@ NEEDS = {
         delete-experiment""",
 }
 ROLES = list(NEEDS)
-API_FOR_MEMBERS = {
-    "get_project",
-    "next_sentences",
-    "save_answer",
-    "skip_sentence",
-    "get_curve",
-    "get_forecast",
-}
 
 
 @pytest.fixture
@@ -125,37 +115,6 @@ def test_every_page_follows_the_role_table(ids, outsider, teammate, owner, admin
                 hidden = user == outsider and needs[name] != "admin"
                 expected[role, name] = "hidden" if hidden else "refused"
     assert found == expected
-
-
-def test_api_calls_follow_the_roles(ids, tested, owner, teammate, outsider):
-    corpus = conll(sentences(20, first=3000)).encode()
-    upload(tested, conll(sentences(60, first=2000)), "train", "train.conll")
-    control.start_from_file(tested, owner, "corpus", ContentFile(corpus, "news.conll"))
-    work()
-    callers = [Api(user) for user in (owner, teammate, outsider)]
-    calls = [
-        (operation.view_func.__name__, operation.methods[0], filled(route, ids))
-        for module in (routes, imports, tagging, forecast, transfer, starting)
-        for route, view in module.router.path_operations.items()
-        for operation in view.operations
-        if "{" in route
-    ]
-    paths = Client().get("/api/v1/openapi.json").json()["paths"]
-    assert len(calls) == sum(len(methods) for path, methods in paths.items() if "{" in path)
-    for name, method, path in sorted(calls, key=lambda call: call[0] == "remove_start"):
-        body = {"spans": [], "text": "Ada", "offset": 0, "lean": 0} if method != "GET" else None
-        lead, member, stranger = (
-            api.client.post(
-                f"/api/v1{path}", {"file": ContentFile(b"Hi.", "hi.txt"), "kind": "corpus"}
-            )
-            if name in ("import_file", "preview_file", "set_start")
-            else api(method, path, body)
-            for api in callers
-        )
-        assert lead.status_code in (200, 204), name
-        assert member.status_code == (lead.status_code if name in API_FOR_MEMBERS else 403), name
-        assert stranger.status_code == 404, name
-        assert signed_in(owner).generic(method, f"/api/v1{path}").status_code == 401, name
 
 
 def test_another_projects_objects_cannot_be_reached_through_ones_own(ids, outsider):

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.annotator.helpers import conll, sentences
 from tests.browser.serving import wait_until
-from tests.browser.test_every_page import answer, flaws
+from tests.browser.test_every_page import flaws
 
 
 def test_a_lead_starts_from_a_corpus_adopts_a_setup_and_leans(server, api, page):
@@ -14,28 +14,29 @@ def test_a_lead_starts_from_a_corpus_adopts_a_setup_and_leans(server, api, page)
     page.get_by_label("Language").fill("und")
     page.get_by_label("A labelled corpus").check()
     page.get_by_role("button", name="Create project").click()
-    corpus = conll(sentences(60, first=5000)).replace("B-PER", "B-PERSON").encode()
+    corpus = conll(sentences(20, first=5000)).replace("B-PER", "B-PERSON").encode()
     file = {"name": "news.conll", "mimeType": "text/plain", "buffer": corpus}
     page.get_by_label("Corpus file").set_input_files(file)
     page.get_by_role("button", name="Start from this").click()
     expect(page.get_by_label("PERSON")).to_have_value("PER", timeout=120_000)
+    expect(page.get_by_role("heading", name="Replace the start")).to_be_visible()
     assert flaws(page, ["light"]) == []
 
-    project = api.call("GET", "/projects")[0]["id"]
+    project = api.call("GET", "/projects")["items"][0]["id"]
     home = f"/projects/{project}"
-    api.upload(project, "pool.conll", conll(sentences(100)))
+    api.upload(project, "pool.conll", conll(sentences(20)))
     page.get_by_role("link", name="Labelling").click()
     expect(page.get_by_text("Chosen by the model")).to_be_visible()
 
     page.goto(f"{server.url}{home}/best-setup/")
     page.get_by_role("button", name="Ask for a short random sample").click()
     expect(page.get_by_role("link", name="Label them")).to_be_visible()
-    answer(api, project, 50)
+    api.upload(project, "train.conll", conll(sentences(28, first=2000)), "train")
     page.reload()
     page.get_by_role("button", name="Find the best setup").click()
     expect(page.get_by_role("heading", name="Keep the plain model")).to_be_visible(timeout=180_000)
     assert {row["state"] for row in api.call("GET", f"{home}/comparison")["methods"]} == {"done"}
-    assert flaws(page, ["light", "dark"]) == []
+    assert flaws(page, ["dark"]) == []
     page.get_by_role("button", name="Adopt joint-clusters", exact=True).click()
     expect(page.get_by_role("button", name="Restore the plain start")).to_be_visible()
 

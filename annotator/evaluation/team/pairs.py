@@ -8,7 +8,7 @@ from typing import NamedTuple
 from annotator.labelling.models import Reason
 from annotator.labelling.review.histories import Revision, doubled, histories
 from annotator.pool.models import LabelSpan, Sentence, Split
-from annotator.projects.models import Label
+from annotator.projects.models import Label, Project, User
 from tagger.corpus import TokenSpan
 from tagger.scoring.agreement import Agreement, compare
 
@@ -21,6 +21,32 @@ class Group(NamedTuple):
     people: tuple[int, int]  # the older account first
     is_held_out: bool
     unknown: frozenset[int]  # the labels that did not exist yet for one of the two
+
+
+class Breakdown(NamedTuple):
+    overall: Agreement
+    held_out: Agreement
+    pairs: list[tuple[User, User, Agreement]]
+    labels: list[tuple[Label, Agreement]]
+
+
+def breakdown_of(project: Project) -> Breakdown:
+    labels = list(project.labels.all())
+    tallies = tally(project.pk, labels).items()
+    pairs = sorted({group.people for group, _ in tallies})
+    users = User.objects.in_bulk({pk for pair in pairs for pk in pair})
+    return Breakdown(
+        overall=pooled(part for _, part in tallies),
+        held_out=pooled(part for group, part in tallies if group.is_held_out),
+        pairs=[
+            (users[one], users[other], pooled(p for g, p in tallies if g.people == (one, other)))
+            for one, other in pairs
+        ],
+        labels=[
+            (label, pooled(p for g, p in tallies if label.pk not in g.unknown).of(str(label.pk)))
+            for label in labels
+        ],
+    )
 
 
 def tally(project_id: int, labels: Collection[Label]) -> dict[Group, Agreement]:

@@ -1,19 +1,22 @@
-"""How each person in a project is getting on."""
+"""How each person in a project is getting on, and removing one."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from statistics import fmean
 
+from django.db import transaction
 from django.db.models import Q
 
 from annotator.evaluation.team.pairs import INFORMED, pooled, tally
-from annotator.labelling.models import Reason, Skip
+from annotator.labelling.leases import lock_project
+from annotator.labelling.models import Lease, Reason, Skip
 from annotator.labelling.pace import pace_of
 from annotator.labelling.review.histories import answers_of, in_todays_terms
 from annotator.labelling.revisions import Reader
 from annotator.pool.models import Import
-from annotator.projects.models import Project, User
+from annotator.projects.members import check_is_another
+from annotator.projects.models import Membership, Project, User
 from tagger.corpus import TokenSpan
 from tagger.scoring.agreement import Agreement
 from tagger.scoring.corrections import count_corrections
@@ -56,6 +59,15 @@ def people_of(project: Project) -> list[Person]:
         )
         people.append(person)
     return sorted(people, key=lambda person: -person.words)
+
+
+def remove(member: Membership, lead: User) -> None:
+    """Their answers stay, and the sentences that they held are free."""
+    check_is_another(lead, member.user)
+    with transaction.atomic():
+        lock_project(member.project_id)
+        member.delete()
+        Lease.objects.filter(project=member.project_id, user=member.user).delete()
 
 
 def _corrections(project: Project) -> dict[int, list[int]]:

@@ -1,8 +1,5 @@
 """What people do to labels. Anybody in the project may propose one; the rest is for leads."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,14 +8,13 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from annotator.projects.access import project_for, user_of
-from annotator.projects.forms import errors_shown_on
+from annotator.projects.forms import errors_as_messages, errors_shown_on
 from annotator.projects.models import Label, Role
 from annotator.training.labels import changes, second_look
 from annotator.training.labels.forms import ProposalForm, form_to_edit
 from annotator.training.labels.merging import labelled_with_one, merge
 from annotator.training.labels.names import own_name
 from annotator.training.labels.uses import count_names
-from tagger.errors import InputError
 
 
 def propose_label(request: HttpRequest, project_id: int) -> HttpResponse:
@@ -71,7 +67,7 @@ def merge_label(request: HttpRequest, project_id: int, label_id: int) -> HttpRes
         messages.error(request, "Choose another label to merge it into.")
         return redirect("edit-label", project_id, label_id)
     if (widens := request.POST.get("widens")) in ("yes", "no"):
-        with _errors_as_messages(request):
+        with errors_as_messages(request):
             moved = merge(label, target, widens == "yes")
             names = f"{moved:,} name{pluralize(moved)}"
             messages.success(request, f"Merged {label} into {target}, moving {names}.")
@@ -88,7 +84,7 @@ def merge_label(request: HttpRequest, project_id: int, label_id: int) -> HttpRes
 @require_POST
 def accept_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
     label = label_for(request, project_id, label_id)
-    with _errors_as_messages(request):
+    with errors_as_messages(request):
         changes.accept(label)
         messages.success(request, f"Accepted {label}.")
     return redirect("labels", project_id)
@@ -97,7 +93,7 @@ def accept_label(request: HttpRequest, project_id: int, label_id: int) -> HttpRe
 @require_POST
 def decline_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
     label = label_for(request, project_id, label_id)
-    with _errors_as_messages(request):
+    with errors_as_messages(request):
         changes.decline(label)
         messages.success(request, f"Declined {label}.")
     return redirect("labels", project_id)
@@ -106,7 +102,7 @@ def decline_label(request: HttpRequest, project_id: int, label_id: int) -> HttpR
 @require_POST
 def archive_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
     label = label_for(request, project_id, label_id)
-    with _errors_as_messages(request):
+    with errors_as_messages(request):
         changes.archive(label)
         messages.success(request, f"Archived {label}. Its names are kept.")
     return redirect("labels", project_id)
@@ -115,7 +111,7 @@ def archive_label(request: HttpRequest, project_id: int, label_id: int) -> HttpR
 @require_POST
 def restore_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
     label = label_for(request, project_id, label_id)
-    with _errors_as_messages(request):
+    with errors_as_messages(request):
         gap = " Sentences were labelled without it, so all so far count as unknown for it."
         messages.success(request, f"Restored {label}.{'' if changes.restore(label) else gap}")
     return redirect("labels", project_id)
@@ -131,7 +127,7 @@ def find_second_looks(request: HttpRequest, project_id: int, label_id: int) -> H
 @require_POST
 def offer_sample(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
     label = label_for(request, project_id, label_id)
-    with _errors_as_messages(request):
+    with errors_as_messages(request):
         count = second_look.offer_sample(label, user_of(request))
         sentences = f"{count:,} more held-out sentence{pluralize(count)}"
         messages.success(request, f"Queued {sentences} for a second look.")
@@ -149,11 +145,3 @@ def label_for(request: HttpRequest, project_id: int, label_id: int) -> Label:
     project = project_for(request, project_id, Role.LEAD)
     labels = Label.in_any_state.filter(project=project, state__in=changes.CHANGEABLE)
     return get_object_or_404(labels, pk=label_id)
-
-
-@contextmanager
-def _errors_as_messages(request: HttpRequest) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        messages.error(request, str(error))

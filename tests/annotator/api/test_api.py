@@ -119,7 +119,9 @@ def test_other_mistakes_get_a_reason(tested, api):
 
 
 def test_the_list_of_projects_is_the_callers_own(teammate, outsider):
-    assert [each["name"] for each in Api(teammate)("GET", "/projects").json()] == ["Travels"]
+    assert [each["name"] for each in Api(teammate)("GET", "/projects").json()["items"]] == [
+        "Travels"
+    ]
 
 
 def test_the_reference_page_loads_only_local_files(client):

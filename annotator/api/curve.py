@@ -1,9 +1,11 @@
-"""The call for a project's forecast."""
+"""The calls for a project's learning curve and its forecast."""
+
+from typing import Any
 
 from django.http import HttpRequest
 from ninja import Field, Query, Router, Schema
 
-from annotator.evaluation.curve import curve_of
+from annotator.evaluation.curve import Point, curve_of
 from annotator.evaluation.outlook import HIGHEST_TARGET, LOWEST_TARGET, Forecast, forecast_of
 from annotator.projects.access import project_for
 
@@ -12,6 +14,16 @@ router = Router()
 
 class Aim(Schema):
     target: float | None = Field(None, ge=LOWEST_TARGET, le=HIGHEST_TARGET, allow_inf_nan=False)
+
+
+class CurveOut(Schema):
+    points: list[Point]
+
+
+@router.get("/projects/{int:project_id}/curve", response=CurveOut)
+def get_curve(request: HttpRequest, project_id: int) -> dict[str, Any]:
+    """Held-out scores, from 0 to 100, against the words trained on."""
+    return {"points": curve_of(project_for(request, project_id))}
 
 
 @router.get("/projects/{int:project_id}/forecast", response=Forecast)

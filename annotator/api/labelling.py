@@ -1,0 +1,119 @@
+"""The calls that serve sentences and take answers."""
+
+from typing import Any, Literal
+
+from django.http import HttpRequest
+from ninja import Body, Field, Router, Schema
+
+from annotator.api.schemas import Span
+from annotator.api.sentences import project_with
+from annotator.labelling import answers
+from annotator.labelling.leases import lease_next
+from annotator.labelling.revisions import Reader
+from annotator.pool.cuts import moved, rewound
+from annotator.pool.models import Annotation, Sentence
+from annotator.projects.access import project_for, user_of
+from annotator.projects.choices import check_choice
+from annotator.projects.models import Label
+
+router = Router()
+
+
+class NextIn(Schema):
+    count: int = Field(default=1, ge=1, le=1000)
+    resume: bool = Field(default=False, description="Return the caller's unanswered leases first.")
+
+
+class SentenceOut(Schema):
+    id: int
+    tokens: list[str]
+    suggestions: list[Span]
+    doubts: list[float]
+    reason: Literal[
+        "random",
+        "cold-start",
+        "ranked",
+        "held-out",
+        "second-opinion",
+        "requested",
+        "second-look",
+        "development",
+    ]
+
+
+class NextOut(Schema):
+    sentences: list[SentenceOut]
+
+
+class AnswerIn(Schema):
+    spans: list[Span]
+    seconds: float | None = None
+
+
+class AnswerOut(Schema):
+    id: int
+    accepted: bool = Field(description="False if somebody else's answer is the accepted one.")
+
+
+class SkipIn(Schema):
+    reason: str = Field("", max_length=500)
+
+
+@router.post("/projects/{int:project_id}/next", response=NextOut)
+def next_sentences(
+    request: HttpRequest, project_id: int, body: Body[NextIn | None] = None
+) -> dict[str, Any]:
+    """Lease sentences to the caller for ten minutes. An empty list means that none is free."""
+    project, body = project_for(request, project_id), body or NextIn()
+    leases = lease_next(project, user_of(request), body.count, resume=body.resume, uncut_only=True)
+    names = dict(project.labels.values_list("id", "name"))
+    reader = Reader(project.pk)
+    sentences = []
+    for lease in leases:
+        # The API counts the imported tokens, so that no later cut can shift a caller's spans.
+        uncut = rewound(lease.sentence, 0)
+        spans = moved(reader.relabel(lease.suggestions), lease.sentence, uncut)
+        sentences.append(
+            {
+                "id": lease.sentence_id,
+                "tokens": uncut.words,
+                "suggestions": [
+                    {"start": start, "end": end, "label": names[pk]}
+                    for start, end, pk in spans
+                    if pk in names
+                ],
+                "doubts": [] if lease.sentence.cuts else lease.doubts,
+                "reason": lease.reason,
+            }
+        )
+    return {"sentences": sentences}
+
+
+@router.put("/sentences/{int:sentence_id}/answer", response=AnswerOut)
+def save_answer(request: HttpRequest, sentence_id: int, body: AnswerIn) -> dict[str, Any]:
+    """Safe to repeat. No spans means that the sentence has no entities."""
+    sentence, user = _sentence_for(request, sentence_id), user_of(request)
+    labels = Label.in_any_state.filter(project=sentence.project)
+    ids = dict(labels.filter(state=Label.State.ACTIVE).values_list("name", "id"))
+    retired = labels.filter(state__in=[Label.State.MERGED, Label.State.ARCHIVED])
+    former = dict(retired.values_list("name", "id"))  # a caller may have been served these
+    spans = [
+        (s.start, s.end, former.get(s.label) or ids[check_choice("label", s.label, ids)])
+        for s in body.spans
+    ]
+    answer = answers.save_answer(sentence, user, spans, body.seconds, tokenisation=0)
+    accepted = Annotation.objects.filter(sentence=sentence, author=user).exists()
+    return {"id": answer.pk, "accepted": accepted}
+
+
+@router.put("/sentences/{int:sentence_id}/skip", response={204: None})
+def skip_sentence(request: HttpRequest, sentence_id: int, body: Body[SkipIn | None] = None) -> None:
+    """The sentence stays unlabelled, and is not served to the caller again."""
+    answers.skip(_sentence_for(request, sentence_id), user_of(request), body.reason if body else "")
+
+
+def _sentence_for(request: HttpRequest, sentence_id: int) -> Sentence:
+    project = project_with(request, sentence_id)
+    sentence = answers.sentence_in(project, sentence_id)
+    sentence.project = project
+    return sentence

@@ -1,0 +1,152 @@
+"""The calls that settle disagreements and likely mistakes. All are for leads."""
+
+from typing import Any, Literal
+
+from django.http import Http404, HttpRequest
+from ninja import Field, Query, Router, Schema
+from pydantic import StrictInt
+
+from annotator.api.bodies import Strict, Text
+from annotator.api.paging import Page, Paging
+from annotator.api.schemas import JobOut
+from annotator.api.sentences import project_with
+from annotator.api.spans import Spans, TrimmedSpan, tokens_of
+from annotator.evaluation.mistakes import suspects
+from annotator.jobs.models import Job
+from annotator.jobs.requests import request_job
+from annotator.labelling.answers import sentence_in
+from annotator.labelling.review import disputes
+from annotator.labelling.revisions import Reader
+from annotator.pool.models import Sentence
+from annotator.projects.access import project_for, user_of
+from annotator.projects.models import Role, User
+
+router = Router()
+
+
+class SideOut(Schema):
+    author: str
+    spans: list[TrimmedSpan]
+    accepted: bool
+
+
+class DisputeOut(Schema):
+    sentence: int
+    tokens: list[str]
+    settled: bool
+    stamp: str = Field(description="Send it back to settle the dispute as it stands here.")
+    sides: list[SideOut]
+    differences: list[list[list[TrimmedSpan]]] = Field(
+        description="For each difference, the spans that each side has there."
+    )
+
+
+class SettlementIn(Strict):
+    stamp: Text
+    side: StrictInt | list[StrictInt] = Field(
+        description="An index into `sides`, or a list with one for each difference."
+    )
+
+
+class OddityOut(Schema):
+    text: str
+    usual: str | None = Field(description="Its usual label; null if it is mostly no name.")
+    usual_count: int
+    count: int
+
+
+class MistakeOut(Schema):
+    sentence: int
+    tokens: list[str]
+    labelled_by: str | None
+    accepted: list[TrimmedSpan]
+    proposed: list[TrimmedSpan]
+    oddities: list[OddityOut]
+
+
+class VerdictIn(Strict):
+    take: Literal["accepted", "proposed"]
+
+
+@router.get("/projects/{int:project_id}/disputes", response=Page[DisputeOut])
+def list_disputes(request: HttpRequest, project_id: int, paging: Query[Paging]) -> dict[str, Any]:
+    """Those that wait for a lead, in the order of the text."""
+    project = project_for(request, project_id, Role.LEAD)
+    found = paging.of_keyed((pk, pk) for pk in disputes.open_disputes(project.pk))
+    spans, sentences = Spans(project), Sentence.objects.filter(pk__in=found["items"]).order_by("id")
+    return found | {"items": [each for s in sentences if (each := _dispute(s, spans))]}
+
+
+@router.get("/sentences/{int:sentence_id}/dispute", response=DisputeOut)
+def get_dispute(request: HttpRequest, sentence_id: int) -> dict[str, Any]:
+    """The open one, or else the last that was settled."""
+    project = project_with(request, sentence_id, Role.LEAD)
+    if dispute := _dispute(sentence_in(project, sentence_id), Spans(project)):
+        return dispute
+    raise Http404("Nobody disagrees about this sentence.")
+
+
+@router.post("/sentences/{int:sentence_id}/dispute/settle", response={204: None})
+def settle_dispute(request: HttpRequest, sentence_id: int, body: SettlementIn) -> None:
+    """Refused if the sentence, its answers or its labels have changed since the stamp."""
+    sentence = sentence_in(project_with(request, sentence_id, Role.LEAD), sentence_id)
+    disputes.settle(sentence, user_of(request), body.stamp, body.side)
+
+
+@router.post("/projects/{int:project_id}/mistakes/check", response=JobOut)
+def check_for_mistakes(request: HttpRequest, project_id: int) -> Job:
+    project = project_for(request, project_id, Role.LEAD)
+    return request_job("mistakes", project.pk, by=user_of(request))
+
+
+@router.get("/projects/{int:project_id}/mistakes", response=Page[MistakeOut])
+def list_mistakes(request: HttpRequest, project_id: int, paging: Query[Paging]) -> dict[str, Any]:
+    """Those of the last check that still stand, the likeliest first."""
+    project = project_for(request, project_id, Role.LEAD)
+    spans, reader = Spans(project), Reader(project.pk)
+
+    def described(case: suspects.Case) -> dict[str, Any]:
+        sentence = case.suspect.sentence
+        author = sentence.annotation.author
+        return {
+            "sentence": sentence.pk,
+            "tokens": tokens_of(sentence),
+            "labelled_by": author and author.username,
+            "accepted": spans.shown(sentence, sentence.annotation.spans),
+            "proposed": spans.shown(sentence, reader.relabel(case.suspect.proposed)),
+            "oddities": [vars(o) | {"usual": o.usual and o.usual.name} for o in case.oddities],
+        }
+
+    return paging.of_keyed(((c.suspect.rank, c) for c in suspects.open_cases(project)), described)
+
+
+@router.post("/sentences/{int:sentence_id}/mistake/settle", response={204: None})
+def settle_mistake(request: HttpRequest, sentence_id: int, body: VerdictIn) -> None:
+    project, user = project_with(request, sentence_id, Role.LEAD), user_of(request)
+    suspects.settle(project, sentence_id, user, take_proposal=body.take == "proposed")
+
+
+def _dispute(sentence: Sentence, spans: Spans) -> dict[str, Any] | None:
+    if (dispute := disputes.dispute_over(sentence)) is None:
+        return None
+    stamp = dispute.stamp(sentence)
+    sentence.refresh_from_db()  # it may have been cut since; the stamp is then refused
+    people = User.objects.in_bulk([side.author_id for side in dispute.sides])
+    return {
+        "sentence": sentence.pk,
+        "tokens": tokens_of(sentence),
+        "settled": dispute.is_settled,
+        "stamp": stamp,
+        "sides": [
+            {
+                "author": people[side.author_id].username,
+                "spans": spans.shown(sentence, side.spans),
+                "accepted": side == dispute.accepted,
+            }
+            for side in dispute.sides
+        ],
+        "differences": [
+            [spans.shown(sentence, place.within(side.spans)) for side in dispute.sides]
+            for place in dispute.differences
+        ],
+    }
