@@ -84,9 +84,8 @@ def _refuse_if_spent(guess: Guess) -> None:
         for earlier in guesses.order_by("-made_at")[most - 1 : most]
     ]
     if blocking:
-        minutes = max(
-            1, math.ceil((max(blocking) + WINDOW - timezone.now()) / timedelta(minutes=1))
-        )
+        left = max(blocking) + WINDOW - timezone.now()
+        minutes = max(1, math.ceil(left.total_seconds() / 60))
         wait = "a minute" if minutes == 1 else f"{minutes} minutes"
         raise ValidationError(f"Too many wrong passwords. Try again in {wait}.", "throttled")
 

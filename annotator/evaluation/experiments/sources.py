@@ -60,7 +60,9 @@ def _read_labelled(run: Run, experiment: Experiment, role: str) -> list[Document
 def read_project(run: Run, project_id: int) -> Snapshot:
     """Reads again if the text or resources change meanwhile: a transaction would block answers."""
     while True:
-        project = Project.objects.get(pk=project_id)
+        project = Project.objects.filter(pk=project_id, deleted_by=None).first()
+        if project is None:
+            raise InputError("the project is gone")
         unchanged = Project.objects.filter(pk=project_id, revision=project.revision)
         try:
             snapshot = _read_project(run, project)

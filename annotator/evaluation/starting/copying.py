@@ -143,7 +143,10 @@ def _of_project(run: Run, source: Source) -> list[Document]:
     held_out = sentences.exclude(split=Split.POOL).values("fingerprint")
     training = sentences.filter(annotation__isnull=False).exclude(fingerprint__in=held_out)
     answers = load_labelled(Annotation.objects.filter(sentence__in=training), labels)
-    return answered(load_text(training, uncut=True), answers, labels)
+    documents = answered(load_text(training, uncut=True), answers, labels)
+    if not projects_led_by(source.created_by).filter(pk=other.pk).exists():
+        raise InputError("the project was deleted, or closed to you, meanwhile", source.name)
+    return documents
 
 
 def _labelled_part(document: Document) -> Document | None:

@@ -3,7 +3,7 @@
 from django.apps import apps
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.test import Client
+from django.test import Client, TestCase
 
 from annotator.evaluation.playground.tagging import start_tagging
 from annotator.evaluation.starting.control import start_from_file
@@ -21,7 +21,8 @@ from tests.annotator.transfer.worlds import enliven
 
 
 def delete(user, project, name="Travels"):
-    return signed_in(user).post(f"/projects/{project.pk}/delete/", {"name": name})
+    with TestCase.captureOnCommitCallbacks(execute=True):
+        return signed_in(user).post(f"/projects/{project.pk}/delete/", {"name": name})
 
 
 def everything(media):
