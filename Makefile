@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run setup test lint benchmarks
+.PHONY: run setup test lint check-wheel benchmarks
 
 # Flags for `forenoon serve` go in ARGS, as in: make run ARGS="--port 8080"
 run: setup
@@ -18,6 +18,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	FORENOON_DATA=.mypy_cache/data $(BIN)/mypy
 	$(BIN)/lint-imports
+
+# ARGS=--fresh fetches the wheel's dependencies too, and ARGS=--git installs the last commit.
+check-wheel: .venv/installed-dev
+	$(BIN)/python -m tests.deployment.installing $(ARGS)
 
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m pip install --quiet -r benchmarks/requirements.txt

@@ -4,6 +4,7 @@ import sqlite3
 import sys
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from tagger.errors import InputError
 VERSION = version("forenoon")
 
 
+@cache
 def known() -> dict[str, Migration]:
     """The code's migrations by APP.NAME, each after those that it needs."""
     graph = MigrationLoader(None).graph
@@ -56,6 +58,11 @@ def require_current() -> None:
 
 def models_at(names: Collection[str]) -> dict[str, type[Model]]:
     """By table, the models as they were after these migrations."""
+    return _models_at(frozenset(names))
+
+
+@cache
+def _models_at(names: frozenset[str]) -> dict[str, type[Model]]:
     state = ProjectState()
     for name, migration in known().items():
         if name in names:

@@ -60,6 +60,7 @@ def _replace_rows(
     _drop([*former, "django_migrations"])
     plan = [(step, False) for name, step in schema.known().items() if name in contents.migrations]
     MigrationExecutor(connection).migrate([], plan=plan)
+    _on_postgresql("SET CONSTRAINTS ALL DEFERRED")  # migrations make some immediate
     for name, model in schema.models_at(contents.migrations).items():
         table, member = contents.tables[name], manifest.table_member(name)
         try:
@@ -72,9 +73,13 @@ def _replace_rows(
     call_command("migrate", interactive=False, verbosity=0)
     for worker in set(Job.objects.filter(state=Job.State.RUNNING).values_list("worker", flat=True)):
         worker_gone(worker, crashed=False)
+    _on_postgresql("ANALYZE")  # or the first queries are planned for empty tables
+
+
+def _on_postgresql(statement: str) -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
-            cursor.execute("ANALYZE")  # or the first queries are planned for empty tables
+            cursor.execute(statement)
 
 
 def _drop(tables: Iterable[str]) -> None:

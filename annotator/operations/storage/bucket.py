@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import IO, Any, Self
 
 from boto3.exceptions import Boto3Error
+from boto3.s3.transfer import TransferConfig
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 from django.core.files import File
@@ -25,7 +26,8 @@ _PATIENCE = Config(connect_timeout=5, read_timeout=30, retries={"mode": "standar
 
 class BucketStorage(S3Storage):
     def __init__(self, cache_folder: Path, cache_bytes: int, **options: Any) -> None:
-        super().__init__(client_config=_PATIENCE, use_threads=False, **options)
+        transfer = TransferConfig(use_threads=False)
+        super().__init__(client_config=_PATIENCE, transfer_config=transfer, **options)
         self._cache = FileCache(cache_folder, cache_bytes)
 
     def __str__(self) -> str:
