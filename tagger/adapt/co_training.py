@@ -13,7 +13,7 @@ from tagger.adapt.memm import finished
 from tagger.adapt.method import Fitted, Method
 from tagger.adapt.parts import Part, join, self_labelled
 from tagger.adapt.setting import Setting
-from tagger.adapt.task import lacks_source, lacks_target
+from tagger.adapt.task import lacks_either_text
 from tagger.arrays import Array
 from tagger.features.bundles import Features
 from tagger.learn.memm.committees import Product
@@ -95,7 +95,7 @@ CO_TRAINING = Method(
     "co-training",
     "Two MEMMs, of the word and of its context, that label the target text and learn from it",
     default=False,
-    lacks=lambda task: lacks_source(task) or lacks_target(task),
+    lacks=lacks_either_text,
     fit=_fit,
     seeded=False,
 )

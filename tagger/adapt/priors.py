@@ -8,7 +8,7 @@ import numpy as np
 
 from tagger.adapt.method import Fitted, Method
 from tagger.adapt.setting import Setting
-from tagger.adapt.task import Task, lacks_source, lacks_target
+from tagger.adapt.task import Task, lacks_either_text
 from tagger.adapt.triggers import triggers_of
 from tagger.arrays import Array, Floats
 from tagger.corpus import Document, sentences_of
@@ -72,7 +72,7 @@ def on_begin_tags(tags: TagSet, per_label: Mapping[str, float]) -> Floats:
 
 
 def _lacks(task: Task) -> str | None:
-    if reason := lacks_source(task) or lacks_target(task):
+    if reason := lacks_either_text(task):
         return reason
     if len(task.labels) < 2:
         return "it shifts weight between labels, and there is only one"

@@ -9,7 +9,7 @@ from tagger.adapt.baselines import lacks_any_source
 from tagger.adapt.method import Fitted, Method
 from tagger.adapt.parts import Part, f1_on, join, self_labelled
 from tagger.adapt.setting import Setting
-from tagger.adapt.task import lacks_source, lacks_target
+from tagger.adapt.task import lacks_either_text, lacks_source
 from tagger.learn.perceptron import Recipe
 from tagger.learn.tags import OUTSIDE
 from tagger.learn.weights import Weights
@@ -109,7 +109,7 @@ RECALL_SELF_TRAINING = Method(
     "recall-self-training",
     "Trained again with the target sentences in which it finds names",
     False,
-    lambda task: lacks_source(task) or lacks_target(task),
+    lacks_either_text,
     _recall_self_training,
 )
 OUTSIDE_BIAS = Method(

@@ -6,8 +6,8 @@ from scipy.special import xlogy
 from tagger.adapt.method import Fitted, Method
 from tagger.adapt.projection.algebra import pivot_predictors, singular_vectors
 from tagger.adapt.projection.domains import DIMENSIONS, Domains, fit_projected
-from tagger.adapt.self_training import lacks_either_text
 from tagger.adapt.setting import Setting
+from tagger.adapt.task import lacks_either_text
 from tagger.arrays import Array, Indices
 from tagger.progress import Progress
 

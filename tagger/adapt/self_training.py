@@ -3,12 +3,8 @@
 from tagger.adapt.method import Fitted, Method
 from tagger.adapt.parts import join, self_labelled
 from tagger.adapt.setting import Setting
-from tagger.adapt.task import Task, lacks_source, lacks_target
+from tagger.adapt.task import lacks_either_text
 from tagger.progress import Progress
-
-
-def lacks_either_text(task: Task) -> str | None:
-    return lacks_source(task) or lacks_target(task)
 
 
 def _fit(setting: Setting, seed: int, progress: Progress) -> Fitted:

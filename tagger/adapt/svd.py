@@ -5,8 +5,8 @@ import numpy as np
 from tagger.adapt.method import Fitted, Method
 from tagger.adapt.projection.algebra import principal_directions
 from tagger.adapt.projection.domains import DIMENSIONS, Domains, fit_projected
-from tagger.adapt.self_training import lacks_either_text
 from tagger.adapt.setting import Setting
+from tagger.adapt.task import lacks_either_text
 from tagger.arrays import Array
 from tagger.progress import Progress
 

@@ -50,5 +50,9 @@ def lacks_target(task: Task) -> str | None:
     return None if any(sentences_of(task.target)) else "it needs unlabelled target text"
 
 
+def lacks_either_text(task: Task) -> str | None:
+    return lacks_source(task) or lacks_target(task)
+
+
 def lacks_target_labels(task: Task) -> str | None:
     return None if has_names(task.target_labelled) else "it needs labelled target text with names"

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from annotator.evaluation.starting.frozen import Frozen
 from annotator.evaluation.starting.models import JOINT, PLAIN, Candidate, Comparison
 from annotator.jobs.requests import request_job
 from annotator.jobs.running import Run, Stopped
+from annotator.pool.changes import at_one_revision
 from annotator.pool.clusterings import load_clusters
 from annotator.pool.documents import live_imports, training_text
 from annotator.pool.models import Clustering
@@ -32,7 +34,7 @@ def prepare(run: Run) -> None:
     comparison = Comparison.objects.filter(preparation=run.job).first()
     if comparison is None:
         raise Stopped
-    snapshot, model = _freeze_at_one_revision(run, comparison)
+    snapshot, model = at_one_revision(comparison.project_id, partial(_freeze, run, comparison))
     methods = _plan(comparison, Frozen(comparison, snapshot, model).task)
     baseline = Candidate(comparison=comparison, method=PLAIN)
     candidates = [baseline, *(Candidate(comparison=comparison, method=name) for name in methods)]
@@ -63,21 +65,6 @@ def _plan(comparison: Comparison, task: Task) -> list[str]:
     }
     comparison.left_out = {name: reason for name, reason in reasons.items() if reason}
     return [name for name, reason in reasons.items() if not reason]
-
-
-def _freeze_at_one_revision(run: Run, comparison: Comparison) -> tuple[Snapshot, Tagger]:
-    """Reads again if the text or resources change meanwhile: a transaction would block answers."""
-    while True:
-        project = Project.objects.get(pk=comparison.project_id)
-        unchanged = Project.objects.filter(pk=project.pk, revision=project.revision)
-        try:
-            frozen = _freeze(run, comparison, project)
-        except FileNotFoundError:
-            if unchanged.exists():
-                raise
-        else:
-            if unchanged.exists():
-                return frozen
 
 
 def _freeze(run: Run, comparison: Comparison, project: Project) -> tuple[Snapshot, Tagger]:

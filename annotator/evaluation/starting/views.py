@@ -1,7 +1,5 @@
 """The pages for a project's source, its best setup and its lean."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from django.contrib import messages
@@ -15,21 +13,13 @@ from annotator.pool.exporting import file_stem
 from annotator.pool.models import Sentence, Split
 from annotator.pool.views import jobs_to_show
 from annotator.projects.access import project_for, user_of
-from annotator.projects.forms import errors_shown_on
+from annotator.projects.forms import errors_as_messages, errors_shown_on
 from annotator.projects.models import Role
 from annotator.spreadsheets import csv_response
 from annotator.training.models import Source
 from annotator.training.starts import adoption_of, names_for, source_of
 from annotator.training.versions import live_version
 from tagger.errors import InputError
-
-
-@contextmanager
-def _errors_told(request: HttpRequest) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        messages.error(request, str(error))
 
 
 def choose_start(request: HttpRequest, project_id: int) -> HttpResponse:
@@ -69,7 +59,7 @@ def choose_start(request: HttpRequest, project_id: int) -> HttpResponse:
 @require_POST
 def map_start(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
-    with _errors_told(request):
+    with errors_as_messages(request):
         if (source := source_of(project)) is None:
             raise InputError(control.NO_SOURCE)
         if not (form := forms.MappingForm(request.POST, source)).is_valid():
@@ -89,7 +79,7 @@ def remove_start(request: HttpRequest, project_id: int) -> HttpResponse:
 def find_best_setup(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
     if request.method == "POST":
-        with _errors_told(request):
+        with errors_as_messages(request):
             control.compare(project, user_of(request), request.POST.get("methods") == "all")
         return redirect("best-setup", project.pk)
     source, found = source_of(project), results.results_of(project)
@@ -111,7 +101,7 @@ def cancel_comparison(request: HttpRequest, project_id: int) -> HttpResponse:
 def adopt(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
     method, seen = request.POST.get("method", ""), request.POST.get("comparison", "")
-    with _errors_told(request):
+    with errors_as_messages(request):
         control.adopt(project, method, int(seen) if seen.isdecimal() and len(seen) < 19 else 0)
         messages.success(request, f"Adopted {method}. The model is retrained from it.")
     return redirect("best-setup", project.pk)
@@ -127,7 +117,7 @@ def restore_plain(request: HttpRequest, project_id: int) -> HttpResponse:
 @require_POST
 def ask_for_sample(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
-    with _errors_told(request):
+    with errors_as_messages(request):
         development.ask_for_sample(project, user_of(request))
     return redirect("best-setup", project.pk)
 
