@@ -7,8 +7,10 @@ from annotator.jobs.running import Run
 from annotator.pool.documents import Labelled, load_labelled
 from annotator.pool.models import Annotation, Sentence, Split
 from annotator.projects.models import Label, Project
+from annotator.training.starts import text_key
 from annotator.training.workspace import Workspace, workspace_for
-from tagger.corpus import TokenSpan
+from tagger.active.learner import Learner
+from tagger.corpus import TokenSpan, sentences_of
 
 
 @dataclass
@@ -47,6 +49,26 @@ class Lesson:
         shown = {span.label for spans in self.answers.values() for span in spans}
         start = self.workspace.learner.start
         return sorted(shown.union(start.labels if start else ()))
+
+    @cached_property
+    def new_to_start(self) -> list[Labelled]:
+        """The answers that an adopted model has not learnt, and so can be cross-validated."""
+        footing, numbers = self.workspace.footing, self.workspace.numbers
+        if not footing or not footing.learnt:
+            return self.labelled
+        words = [sentence.words for sentence in sentences_of(self.workspace.documents)]
+        return [
+            s
+            for s in self.labelled
+            if text_key(words[numbers[s.sentence_id]]) not in footing.learnt
+        ]
+
+    def impartial_learner(self) -> Learner:
+        """Without a start that has learnt some of the answers, and would repeat their mistakes."""
+        learner = self.workspace.learner
+        if len(self.new_to_start) == len(self.labelled):
+            return learner
+        return Learner(self.workspace.documents, learner.lexicon, learner.options)
 
     @cached_property
     def ids(self) -> dict[str, int]:

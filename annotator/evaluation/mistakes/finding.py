@@ -22,7 +22,7 @@ def check(run: Run) -> None:
     ids = lesson.ids
     labelled = {lesson.workspace.numbers[s.sentence_id]: s for s in lesson.labelled}
     found = find_mistakes(
-        lesson.workspace.learner,
+        lesson.impartial_learner(),
         lesson.answers,
         lesson.taught,
         unknown=lesson.unknown,

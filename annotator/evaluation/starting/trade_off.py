@@ -15,9 +15,7 @@ from annotator.labelling.leases import lock_project
 from annotator.pool.documents import Labelled
 from annotator.projects.models import Project, User
 from annotator.training.lessons import Lesson, open_lesson
-from annotator.training.starts import text_key
 from tagger.active.leaning import LEANS, leaning
-from tagger.corpus import sentences_of
 from tagger.errors import InputError
 from tagger.scoring.exact import Score
 
@@ -99,14 +97,7 @@ def draw(run: Run) -> None:
 
 def _scorable(lesson: Lesson) -> tuple[list[Labelled], bool]:
     """Answers that the start has not learnt; and of those the fair ones, if they are enough."""
-    workspace, answers = lesson.workspace, lesson.labelled
-    if workspace.footing and (learnt := workspace.footing.learnt):
-        sentences = list(sentences_of(workspace.documents))
-        answers = [
-            each
-            for each in answers
-            if text_key(sentences[workspace.numbers[each.sentence_id]].words) not in learnt
-        ]
+    answers = lesson.new_to_start
     ids = development.fair_sentences(lesson.project)
     fair = [each for each in answers if each.sentence_id in ids]
     enough = development.names_in(fair) >= development.FEWEST_NAMES or len(fair) == len(answers)

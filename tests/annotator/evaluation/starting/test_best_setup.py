@@ -4,6 +4,7 @@ import io
 import pytest
 
 from annotator.evaluation.experiments import snapshots
+from annotator.evaluation.models import Suspect
 from annotator.evaluation.starting import control, development, trying
 from annotator.evaluation.starting.models import Candidate, Comparison
 from annotator.evaluation.starting.results import results_of
@@ -163,6 +164,19 @@ def test_an_adopted_model_that_knows_a_test_set_or_an_undone_import_is_set_aside
     assert method_without("more.conll") == "target-only"
     assert method_without("copy.conll") == "target-only"  # its sentences stand in the source too
     assert method_without("train.conll") is None
+
+
+def test_a_mistake_that_an_adopted_model_has_learnt_is_still_found(measurable, owner, monkeypatch):
+    monkeypatch.delitem(METHODS, "outside-bias")
+    unmarked = conll([["Zed", "flew", "to", "Lima", "with", "7777", "bags", "."]])
+    upload(measurable, unmarked, "train", "slip.conll")
+    stored(measurable, text__startswith="Zed").update(draw=2**31 - 1)  # the last to be withheld
+    monkeypatch.setattr(development, "WANTED_NAMES", 30)
+    compared(measurable, owner)
+    control.adopt(measurable, "target-only")
+    request_job("mistakes", measurable.pk)
+    work()
+    assert Suspect.objects.filter(sentence__text__startswith="Zed").exists()
 
 
 def test_cancelling_keeps_finished_rows_and_a_new_mapping_drops_all(measurable, owner, media):
