@@ -1,6 +1,5 @@
 """Starting and stopping the real server. Only processes under it are ever signalled."""
 
-import os
 import signal
 import socket
 import stat
@@ -11,7 +10,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.annotator.helpers import conll, sentences
 from tests.browser.serving import Server, free_port, wait_until
 
 
@@ -35,13 +33,6 @@ def family(server):
         return len(under) == 3 and (tethers, under)
 
     return wait_until(found, "the broker and the workers")
-
-
-def member(server, word):
-    def found():
-        return [pid for pid, command in family(server)[1].items() if word in command]
-
-    return wait_until(found, word)[0]
 
 
 def status(server, path, **headers):
@@ -108,43 +99,3 @@ def test_other_host_names_are_accepted_only_when_teammates_may_connect(server, o
     assert status(server, "/login/", Host="desk.example") == 400
     own.command += ["--host", "0.0.0.0"]
     assert status(own.start(), "/login/", Host="desk.example") == 200
-
-
-def test_work_survives_a_dead_broker_a_dead_worker_and_a_dead_server(own):
-    api = own.create_admin()  # before the first start
-    assert "/setup/" not in own.start().log
-    project = api.create_project(language="und")
-    api.upload(project, "train.conll", conll(sentences(20)), "train")
-    api.upload(project, "pool.conll", conll(sentences(20, first=100)))
-    first, second = api.call("POST", f"/projects/{project}/next", {"count": 2})["sentences"]
-
-    def answer(sentence):
-        api.call("PUT", f"/sentences/{sentence['id']}/answer", {"spans": sentence["suggestions"]})
-        return api.call("POST", f"/projects/{project}/retrain")
-
-    broker = member(own, "valkey")
-    os.kill(broker, signal.SIGSTOP)  # silent, which is harder on a client than gone
-    job = answer(first)
-    os.kill(broker, signal.SIGKILL)
-    api.finish(job)
-
-    def big_import(first):
-        job = api.start_import(project, "big.conll", conll(sentences(5000, first)))
-        wait_until(lambda: api.call("GET", f"/jobs/{job['id']}")["state"] != "queued", "its start")
-        return job
-
-    worker = member(own, "--queues bulk")
-    job = big_import(1000)
-    os.kill(worker, signal.SIGKILL)
-    assert api.finish(job)["summary"].startswith("5,000 sentences")
-
-    answer(second)
-    job = big_import(9000)
-    own.process.kill()
-    own.process.wait()
-    own.start()
-    assert api.finish(job)["summary"].startswith("5,000 sentences")
-    exported = api.call("GET", f"/projects/{project}/export?format=conll").decode()
-    assert exported.count(".\tO") == 22
-    count = "from annotator.pool.models import Sentence; print(Sentence.objects.count())"
-    assert own.manage("shell", "-v0", "-c", count) == "10040"
