@@ -77,7 +77,7 @@ class Start:
     ) -> Features:
         """The documents' features with its opinions. Its own are held for one group at a time."""
         opinions = self.opinions(scheme)
-        bundles = [np.zeros((0, len(SLOTS)), np.uint32)]
+        bundles: list[Array] = [np.zeros((0, len(SLOTS)), np.uint32)]
         for group in self.tagger.grouped(documents):
             if any(document.sentences for document in group):
                 bundles.append(opinions.read(self.tagger.features_of(group)))

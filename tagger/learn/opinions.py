@@ -12,7 +12,7 @@ from itertools import chain
 
 import numpy as np
 
-from tagger.arrays import Floats, Indices, Keys, starts_of
+from tagger.arrays import Floats, Indices, Keys
 from tagger.corpus import TokenSpan
 from tagger.features.bundles import Features
 from tagger.features.hashing import keys_of
@@ -99,7 +99,7 @@ class Opinions:
             features.sentence_starts,
             features.group_of,
             np.hstack([features.bundle_of, bundles + np.uint32(len(features.starts) - 1)]),
-            np.append(features.starts, starts_of(used)[1:] + len(features.keys)),
+            np.append(features.starts, np.cumsum(used, dtype=np.int64) + len(features.keys)),
             np.append(features.keys, keys[used]),
             np.append(features.values, values[used].astype(np.float32)),
             features.templates + (("",),) * len(SLOTS),
