@@ -5,7 +5,7 @@
     python -m tests.deployment.installing --git     the last commit, likewise
 
 The first is for CI. It links in only what the wheel's metadata asks for, so an undeclared
-dependency still fails, and it shares the compiled kernels.
+dependency still fails. All three share the checkout's compiled kernels.
 """
 
 import argparse
@@ -76,7 +76,7 @@ def install(folder, options):
     venv.create(folder / "venv", symlinks=True)
     paths = sysconfig.get_paths("venv", dict.fromkeys(("base", "platbase"), folder / "venv"))
     programs, packages = Path(paths["scripts"]), Path(paths["purelib"])
-    into = ("--python", programs / "python", "install")
+    into = ("--python", programs / "python", "install", "--no-compile")
     if options.git:
         pip(*into, f"git+{CHECKOUT.as_uri()}")
     elif options.fresh:
@@ -86,7 +86,7 @@ def install(folder, options):
         (metadata,) = (p for p in zipfile.Path(wheel).iterdir() if p.name.endswith(".dist-info"))
         link_dependencies(PathDistribution(metadata).requires, packages, set())
         pip(*into, "--no-index", wheel)
-        share_kernels(packages, folder / "cache")
+    share_kernels(packages, folder / "cache")
     return programs, packages
 
 
@@ -136,11 +136,11 @@ def run_loop(server, manage, run):
     api.finish(api.call("POST", f"{project}/retrain"))
     assert api.call("GET", f"{project}/curve")["points"]
     assert api.call("GET", f"{project}/export?format=jsonl")
-    for page in ("/", "/label/", "/curve/", "/data/"):
+    for page in ("/", "/desk/", "/curve/", "/data/"):
         visitor.visit(project + page)
     visitor.visit("/api/v1/docs")
     assert {Path(name).suffix for name in visitor.static} >= {".css", ".js"}
-    assert any("plotly" in name for name in visitor.static), visitor.static
+    assert "plotly.js" in visitor.visit("/static/plotly/plotly.min.js")
 
     (server.data.parent / "model").write_bytes(api.call("GET", f"{project}/model"))
     (server.data.parent / "in.txt").write_text("Yesterday Greta Holm met Farid in Lima.")

@@ -70,6 +70,10 @@ class BucketStorage(S3Storage):
         with self._as_os_errors(name):
             return int(super().size(name))
 
+    def get_modified_time(self, name: str) -> Any:
+        with self._as_os_errors(name):
+            return super().get_modified_time(name)
+
     def listdir(self, name: str) -> Any:
         with self._as_os_errors(name):
             return super().listdir(name)

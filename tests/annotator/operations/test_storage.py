@@ -47,6 +47,7 @@ def storage(request, tmp_path, remote):
 @pytest.mark.parametrize("content", [b"", b"two\nlines", bytes(range(256)) * 9], ids=len)
 def test_a_file_seeks_opens_again_and_outlives_its_deletion(storage, content):
     assert storage.save("kind/name", ContentFile(content)) == "kind/name"
+    assert storage.listdir("") == (["kind"], [])
     assert storage.listdir("kind") == ([], ["name"])
     with storage.open("kind/name") as file:
         assert file.size == storage.size("kind/name") == file.seek(0, os.SEEK_END) == len(content)
@@ -55,7 +56,7 @@ def test_a_file_seeks_opens_again_and_outlives_its_deletion(storage, content):
         assert file.read() == content
     storage.delete("kind/name")
     assert not storage.exists("kind/name")
-    for use in (storage.open, storage.size):
+    for use in (storage.open, storage.size, storage.get_modified_time):
         with pytest.raises(FileNotFoundError):
             use("kind/name")
 
