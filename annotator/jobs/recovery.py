@@ -60,7 +60,8 @@ def worker_gone(name: str, crashed: bool) -> None:
 
 def take_from_silent_workers() -> None:
     stale = Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__lt=Now() - STALE_AFTER)
-    _take_back(stale, "The worker stopped answering.", crashed=True)
+    # A machine that has vanished keeps its locks until PostgreSQL notices. Others must not wait.
+    _take_back(stale, "The worker stopped answering.", crashed=True, skip_locked=True)
 
 
 def resend(queues: Collection[str]) -> None:
@@ -76,12 +77,14 @@ def resend(queues: Collection[str]) -> None:
         send(job)
 
 
-def _take_back(running: QuerySet[Job], cause: str, crashed: bool) -> None:
+def _take_back(
+    running: QuerySet[Job], cause: str, crashed: bool, skip_locked: bool = False
+) -> None:
     """Clean-ups can take minutes, and are left to `clean_up_overdue`."""
     for pk in list(running.values_list("pk", flat=True)):
         with transaction.atomic():
             # Read again under the lock: its worker may have been publishing its result.
-            job = running.filter(pk=pk).select_for_update().first()
+            job = running.filter(pk=pk).select_for_update(skip_locked=skip_locked).first()
             if job is None:
                 continue
             if job.summary:

@@ -86,8 +86,11 @@ def retrain(run: Run) -> None:
 
 def resume_latest_project() -> None:
     """Build the features of the project last worked on before anybody waits for them."""
-    if latest := ModelVersion.objects.filter(project__arrival=None).order_by("id").last():
-        request_job("retrain", latest.project_id)
+    versions = ModelVersion.objects.filter(project__arrival=None, project__deleted_by=None)
+    if latest := versions.order_by("id").last():
+        last = Job.objects.filter(project=latest.project_id, kind="retrain").order_by("id").last()
+        if not last or last.state == Job.State.DONE:  # or one that kills its worker would never end
+            request_job("retrain", latest.project_id)
 
 
 def _uploads_in_use(project: Project) -> list[Resource] | None:

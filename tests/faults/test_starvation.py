@@ -9,7 +9,7 @@ from tests.faults.site import ENDLESS
 def test_retraining_goes_on_while_every_other_thread_has_long_work(site, project):
     site.submit(
         "/experiments/new/",
-        pool=conll(sentences(5000)).encode(),
+        pool=conll(sentences(3000)).encode(),
         test=conll(sentences(30, 90_000)).encode(),
         language="und",
         strategies="balanced",
@@ -19,13 +19,24 @@ def test_retraining_goes_on_while_every_other_thread_has_long_work(site, project
         seeds=10,
     )
     experiment = site.rows("SELECT max(id) FROM evaluation_experiment")[0][0]
-    bulk = [site.start_big_import(100_000)]
-    # One more than there are threads, so that none is free even if the import ends.
-    bulk += [site.start_clustering(ENDLESS) for _ in range(THREADS_PER_WORKER)]
+    bulk = []
+
+    def running():
+        return sorted(
+            row[0] for row in site.rows("SELECT kind FROM jobs_job WHERE state = 'running'")
+        )
+
     try:
-        running = "SELECT kind FROM jobs_job WHERE state = 'running' ORDER BY kind"
+        # First, since its worker gives way to the others and would be slow to start beside them.
+        wait_until(lambda: "experiment-run" in running(), "the experiment")
+        bulk += [site.start_clustering(ENDLESS) for _ in range(THREADS_PER_WORKER - 1)]
+        importing = site.start_big_import(40_000)
+        bulk += [
+            importing,
+            site.start_clustering(ENDLESS),
+        ]  # the last waits for the import's thread
         busy = ["experiment-run", "import", *["resource"] * (THREADS_PER_WORKER - 1)]
-        wait_until(lambda: [row[0] for row in site.rows(running)] == busy, "every thread to work")
+        wait_until(lambda: running() == busy, "every thread to work")
 
         known = project.trained_on()
         project.answer()
@@ -36,9 +47,9 @@ def test_retraining_goes_on_while_every_other_thread_has_long_work(site, project
         points = site.api.call("GET", f"{project.path}/curve")["points"]
         assert points[-1]["sentences"] == known + 2
 
-        assert not any(site.job(job)["finished_at"] for job in bulk[1:])
+        assert not any(site.job(job)["finished_at"] for job in bulk if job is not importing)
         assert not site.latest_job("experiment-run")["finished_at"]
     finally:
-        site.submit(f"/experiments/{experiment}/cancel/", "/projects/new/")
         for job in reversed(bulk):
             site.cancel(job)
+        site.submit(f"/experiments/{experiment}/cancel/", "/projects/new/")
