@@ -101,7 +101,7 @@ def test_other_mistakes_get_a_reason(tested, api):
     base, test_sentence = f"/projects/{tested.pk}", stored(tested, split="test")[0].pk
     cases = [
         (api("GET", f"{base}/model"), 404, "no model yet"),
-        (api("GET", f"{base}/export?format=xml"), 422, "jsonl, conll"),
+        (api("GET", f"{base}/export?format=xml"), 422, "unknown format"),
         (api("POST", f"{base}/next", {"count": 0}), 422, "count"),
         (api("POST", f"{base}/next/"), 404, "trailing slash"),
         (api("GET", f"/jobs/{10**30}"), 404, "no such job"),
@@ -109,7 +109,7 @@ def test_other_mistakes_get_a_reason(tested, api):
         (api("PUT", f"/sentences/{test_sentence}/answer", {"spans": []}), 404, "no such sentence"),
         (api.upload(tested.pk, "Hi.", role="dev"), 422, "role"),
         (api.upload(tested.pk, "Hi.", encoding="base64"), 422, "not an encoding"),
-        (api.upload(tested.pk, "Hi.", format="pdf"), 422, "unknown format"),
+        (api.upload(tested.pk, "Hi.", format="scroll"), 422, "unknown format"),
         (api("POST", f"{base}/imports"), 422, "file"),
         (Client(headers={"Authorization": "Bearer no"}).get("/api/v1/projects"), 401, "token"),
     ]

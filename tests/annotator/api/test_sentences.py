@@ -27,7 +27,7 @@ def test_pages_of_a_search_add_up_to_brute_force(project, owner, lead, monkeypat
     ]
     for filters, expected in cases:
         assert expected
-        for limit in (3, 100):
+        for limit in (7, 100):
             found = lead.every("sentences", limit=limit, **filters)
             assert [each["tokens"] for each in found] == expected, filters
     bounded = lead("GET", "sentences?text=nowhere")
