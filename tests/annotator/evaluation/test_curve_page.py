@@ -45,7 +45,7 @@ def curve(tested, owner, monkeypatch):
             )
             for words, f1 in scores.items()
         ]
-        for module in ("evaluation.curve_views", "evaluation.views", "api.forecast"):
+        for module in ("evaluation.curve_views", "evaluation.views", "api.curve"):
             monkeypatch.setattr(f"annotator.{module}.curve_of", lambda project: points)
         monkeypatch.setattr("annotator.evaluation.outlook.words_left", lambda project: left)
         return points
