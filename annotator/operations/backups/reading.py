@@ -1,6 +1,5 @@
 """Opening a backup, which is checked whole before anything is changed."""
 
-import hashlib
 import lzma
 import zipfile
 import zlib
@@ -8,11 +7,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from django.core.files import File
 from pydantic import ValidationError
 
 from annotator.operations import schema
 from annotator.operations.backups import manifest, rows
 from annotator.operations.backups.manifest import Heading, Manifest
+from annotator.pool.storage import sha256_of
 from tagger.errors import InputError
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError)
@@ -78,5 +79,5 @@ def _check(archive: zipfile.ZipFile, contents: Manifest) -> None:
         if member not in present:
             raise ValueError(f"{member} is missing")
         with archive.open(member) as file:
-            if hashlib.file_digest(file, "sha256").hexdigest() != sha256:  # type: ignore[arg-type]
+            if sha256_of(File(file)) != sha256:
                 raise ValueError(f"{member} does not match its checksum")

@@ -130,6 +130,13 @@ def test_a_lost_file_is_named_and_the_rest_is_backed_up(project, owner, backup):
     assert f"files/{sound.file.name}" in members(backup.read_bytes())
 
 
+def test_a_backup_does_not_overwrite_another_kind_of_file(backup):
+    backup.write_bytes(b"SQLite format 3")
+    with pytest.raises(CommandError, match="is not a backup"):
+        call_command("backup", str(backup))
+    assert backup.read_bytes() == b"SQLite format 3"
+
+
 def test_a_newer_or_damaged_backup_is_refused_by_name(project, owner, backup, media):
     upload = f"files/{draft(project, owner).file.name}"
     migrations = write_backup(backup).migrations

@@ -1,3 +1,4 @@
+import zipfile
 from argparse import ArgumentParser
 from contextlib import closing
 from pathlib import Path
@@ -17,6 +18,8 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, help="the zip to write")
 
     def handle(self, *arguments: Any, file: Path, **options: Any) -> None:
+        if file.is_file() and file.stat().st_size and not zipfile.is_zipfile(file):
+            raise CommandError(f"{file} exists and is not a backup. Choose another name.")
         with closing(locks.share()):
             schema.pending()
             if not schema.applied():
