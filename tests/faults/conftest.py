@@ -52,4 +52,8 @@ def project(site, shared_project):
     site.settle()
     shared_project.check()
     assert site.rows("PRAGMA quick_check")[0][0] == "ok"
+    if site.orphans():  # a kill fell between a file and its row
+        site.let_two_days_pass()
+        site.manage("shell", "-c", "from annotator.jobs import orphans; orphans.remove_orphans()")
     assert not site.orphans()
+    assert not site.missing_files()

@@ -1,6 +1,6 @@
 """A real server to do harm to, and a project on it that remembers what it was promised.
 
-The server's database is only read, or locked to hold it still. Only its descendants are signalled.
+The server's database is only read, locked or aged. Only its descendants are signalled.
 """
 
 import io
@@ -127,15 +127,29 @@ class Site(Server):
 
     # Its files
 
-    def orphans(self):
-        named = set()
+    def _named_files(self):
+        names = set()
         for (table,) in self.rows("SELECT name FROM sqlite_master WHERE type = 'table'"):
             for column in self.rows(f"PRAGMA table_info({table})"):
                 if column["type"] == "varchar(100)":  # as a FileField is
-                    named |= {row[0] for row in self.rows(f'SELECT "{column[1]}" FROM {table}')}
-        files = self.data / "files"
-        stored = (path for path in files.rglob("*") if path.is_file())
-        return [path for path in stored if str(path.relative_to(files)) not in named]
+                    names |= {row[0] for row in self.rows(f'SELECT "{column[1]}" FROM {table}')}
+        stored = (name for name in names if re.search("/[0-9a-f]{32}$", name or ""))
+        return {self.data / "files" / name for name in stored}
+
+    def _stored_files(self):
+        return {path for path in (self.data / "files").rglob("*") if path.is_file()}
+
+    def orphans(self):
+        return self._stored_files() - self._named_files()
+
+    def missing_files(self):
+        return self._named_files() - self._stored_files()
+
+    def let_two_days_pass(self):
+        """For the files, and for the database's own age."""
+        self.rows("UPDATE django_migrations SET applied = datetime(applied, '-3 days')")
+        for path in self._stored_files():
+            os.utime(path, (time.time() - 2 * 24 * 3600,) * 2)
 
     # Work that takes a while
 

@@ -1,15 +1,12 @@
 """kill -9 for `forenoon serve`, whose own process is the web server."""
 
 import http.client
-import os
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from tests.browser.serving import wait_until
 
 CUT_OFF = (OSError, http.client.HTTPException)
-DAY = 24 * 3600
 
 
 def test_every_acknowledged_answer_outlives_a_web_server_killed_during_saves(site, project):
@@ -53,10 +50,7 @@ def test_a_killed_server_takes_up_its_import_and_removes_its_orphan(site, projec
         site.kill()
         with suppress(*CUT_OFF):
             upload.result()
-    # Two days pass.
-    site.rows("UPDATE django_migrations SET applied = datetime(applied, '-3 days')")
-    for path in (site.data / "files").rglob("*"):
-        os.utime(path, (time.time() - 2 * DAY,) * 2)
+    site.let_two_days_pass()
 
     site.start()
     assert site.served_from(job) == [] or site.job(job)["summary"]
