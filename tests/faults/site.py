@@ -21,7 +21,7 @@ from tests.browser.serving import PASSWORD, PATIENCE, Server, wait_until
 from tests.browser.test_serve import children, processes
 
 LIVE, BULK, BROKER = "--queues live", "--queues bulk", "valkey"
-ENDLESS = 2000  # classes: minutes of work
+ENDLESS = 2000  # classes: work that outlasts any test
 
 
 class Site(Server):
@@ -99,6 +99,7 @@ class Site(Server):
         return wait_until(lambda: (row := self.job(job))["finished_at"] and row, "the job's end")
 
     def settle(self):
+        assert self.process.poll() is None, self.log
         busy = "SELECT 1 FROM jobs_job WHERE finished_at IS NULL OR clean_up_at IS NOT NULL"
         wait_until(lambda: not self.rows(busy), "every job to end")
 

@@ -30,13 +30,16 @@ def test_a_killed_import_shows_nothing_and_then_runs_again(site, project):
 
 def test_a_killed_clustering_runs_again_and_leaves_no_scratch_copy(site, project):
     scratch = site.scratch()
-    with site.caught(lambda: site.start_clustering(400), lambda row: row["stage"]) as job:
-        assert list(scratch.glob("bulk*/*/upload.txt"))
+
+    def copies(row=None):
+        return list(scratch.glob("bulk*/*/upload.txt"))  # there for as long as it clusters
+
+    with site.caught(lambda: site.start_clustering(600), copies) as job:
         site.signal(BULK)
     assert (site.ended(job)["state"], site.job(job)["attempts"]) == ("done", 2)
     stored = "SELECT class_count, live FROM pool_clustering WHERE project_id = ?"
-    assert [tuple(row) for row in site.rows(stored, job["project_id"])] == [(400, 1)]
-    assert not list(scratch.glob("bulk*/*/upload.txt"))
+    assert [tuple(row) for row in site.rows(stored, job["project_id"])] == [(600, 1)]
+    assert not copies()
 
 
 def test_a_job_that_always_crashes_fails_and_the_job_beside_it_does_not(site, project):
