@@ -138,7 +138,8 @@ class Site(Server):
         return {self.data / "files" / name for name in stored}
 
     def _stored_files(self):
-        return {path for path in (self.data / "files").rglob("*") if path.is_file()}
+        paths = (self.data / "files").rglob("*")
+        return {path for path in paths if path.is_file() and path.parent.name != "claims"}
 
     def orphans(self):
         return self._stored_files() - self._named_files()
@@ -147,8 +148,9 @@ class Site(Server):
         return self._named_files() - self._stored_files()
 
     def let_two_days_pass(self):
-        """For the files, and for the database's own age."""
-        self.rows("UPDATE django_migrations SET applied = datetime(applied, '-3 days')")
+        """For the files, and for the database's claim on them."""
+        for path in self.data.glob("files/claims/*"):
+            os.utime(path, (time.time() - 3 * 24 * 3600,) * 2)
         for path in self._stored_files():
             os.utime(path, (time.time() - 2 * 24 * 3600,) * 2)
 

@@ -9,7 +9,6 @@ import pytest
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import connection
-from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from annotator.jobs import recovery, running
@@ -124,8 +123,9 @@ def test_only_old_files_of_ours_that_no_row_names_are_removed(pooled, media):
     def stray(name, days):
         return date(default_storage.save(name, ContentFile(b"stray")), days)
 
-    MigrationRecorder.Migration.objects.update(applied=timezone.now() - timedelta(days=10))
     named = [date(path.relative_to(media), 5) for path in media.glob("*/*")]
+    remove_orphans()
+    date(next(media.glob("claims/*")), 10)
     awaiting_its_row = stray("imports/" + "a" * 32, 0.5)
     of_an_earlier_database = stray("imports/" + "b" * 32, 20)
     somebodys = stray("imports/notes.txt", 5)
@@ -135,3 +135,21 @@ def test_only_old_files_of_ours_that_no_row_names_are_removed(pooled, media):
     assert named
     assert all((media / name).exists() for name in kept)
     assert not any((media / name).exists() for name in orphans)
+
+
+def test_an_old_database_spares_the_files_of_the_one_that_took_over(pooled, media, monkeypatch):
+    def age(days):
+        for path in media.glob("*/*"):
+            os.utime(path, (path.stat().st_mtime - days * 24 * 3600,) * 2)
+
+    remove_orphans()
+    age(10)
+    with monkeypatch.context() as successor:
+        successor.setitem(connection.settings_dict, "NAME", "successor")
+        remove_orphans()
+    age(5)
+    theirs = default_storage.save("modelversions/" + "f" * 32, ContentFile(b"a model"))
+    for _ in range(2):
+        age(2)
+        remove_orphans()
+        assert (media / theirs).exists()
