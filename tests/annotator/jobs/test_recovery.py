@@ -129,9 +129,11 @@ def test_only_old_files_of_ours_that_no_row_names_are_removed(pooled, media):
     awaiting_its_row = stray("imports/" + "a" * 32, 0.5)
     of_an_earlier_database = stray("imports/" + "b" * 32, 20)
     somebodys = stray("imports/notes.txt", 5)
+    beside = ("", "thumbnails/", "staging/imports/", "projects/imports/", "imports/old/")
+    neighbours = [stray(folder + "f" * 32, 5) for folder in beside]
     orphans = [stray("modelversions/" + "c" * 32, 2), stray(f"projects/{'d' * 32}/{'e' * 32}", 2)]
     remove_orphans()
-    kept = [*named, awaiting_its_row, of_an_earlier_database, somebodys]
+    kept = [*named, awaiting_its_row, of_an_earlier_database, somebodys, *neighbours]
     assert named
     assert all((media / name).exists() for name in kept)
     assert not any((media / name).exists() for name in orphans)
