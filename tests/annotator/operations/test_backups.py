@@ -131,10 +131,14 @@ def test_a_lost_file_is_named_and_the_rest_is_backed_up(project, owner, backup):
 
 
 def test_a_backup_does_not_overwrite_another_kind_of_file(backup):
-    backup.write_bytes(b"SQLite format 3")
-    with pytest.raises(CommandError, match="is not a backup"):
-        call_command("backup", str(backup))
-    assert backup.read_bytes() == b"SQLite format 3"
+    for content in (b"SQLite format 3", zipped({"project.json": "{}"})):
+        backup.write_bytes(content)
+        with pytest.raises(CommandError, match="is not a backup"):
+            call_command("backup", str(backup))
+        assert backup.read_bytes() == content
+    backup.write_bytes(zipped({"backup.json": "{}"}))
+    call_command("backup", str(backup))
+    assert "tables/projects_user.jsonl" in members(backup.read_bytes())
 
 
 def test_a_newer_or_damaged_backup_is_refused_by_name(project, owner, backup, media):

@@ -7,6 +7,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from annotator.operations import locks, schema
+from annotator.operations.backups import manifest
 from annotator.operations.backups.writing import write_backup
 
 
@@ -18,7 +19,7 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, help="the zip to write")
 
     def handle(self, *arguments: Any, file: Path, **options: Any) -> None:
-        if file.is_file() and file.stat().st_size and not zipfile.is_zipfile(file):
+        if file.is_file() and file.stat().st_size and not _is_backup(file):
             raise CommandError(f"{file} exists and is not a backup. Choose another name.")
         with closing(locks.share()):
             schema.pending()
@@ -37,3 +38,12 @@ class Command(BaseCommand):
                 f"The backup lacks files that the storage has lost: {', '.join(written.missing)}",
                 returncode=3,
             )
+
+
+def _is_backup(file: Path) -> bool:
+    """A model and a project's archive are zips too."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return manifest.MEMBER in archive.namelist()
+    except (zipfile.BadZipFile, OSError):
+        return False
