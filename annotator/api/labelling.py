@@ -47,7 +47,8 @@ class NextOut(Schema):
 
 class AnswerIn(Schema):
     spans: list[Span]
-    seconds: float | None = None
+    # Answers stay for ever, and so would a sum of their times that overflows.
+    seconds: float | None = Field(None, ge=0, le=10**7)
 
 
 class AnswerOut(Schema):

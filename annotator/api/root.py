@@ -1,10 +1,14 @@
 """The API's authentication, errors and documentation. Every error is {"detail": a sentence}."""
 
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.core.exceptions import PermissionDenied, TooManyFilesSent
+from django.core.exceptions import PermissionDenied, RequestDataTooBig, TooManyFilesSent
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http.multipartparser import MultiPartParserError
 from django.urls import URLPattern, URLResolver, re_path
 from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI, Swagger
@@ -116,6 +120,13 @@ def _malformed(request: HttpRequest, error: ValidationError) -> HttpResponse:
     return _refusal(422, "; ".join(problems))
 
 
+@api.exception_handler(RequestDataTooBig)
+def _too_long(request: HttpRequest, error: Exception) -> HttpResponse:
+    most = settings.DATA_UPLOAD_MAX_MEMORY_SIZE >> 20
+    return _refusal(413, f"Apart from its files, a body can have at most {most} MB.")
+
+
+api.add_exception_handler(MultiPartParserError, lambda request, error: _refusal(400, str(error)))
 api.add_exception_handler(PermissionDenied, lambda request, error: _refusal(403, str(error)))
 api.add_exception_handler(Http404, lambda request, error: _refusal(404, str(error)))
 api.add_exception_handler(TooManyFilesSent, lambda request, error: _refusal(413, too_many()))
@@ -127,11 +138,26 @@ def _no_such_call(request: HttpRequest) -> HttpResponse:
     return _refusal(404, "There is no such call. Paths have no trailing slash; see /api/v1/docs.")
 
 
+def _explaining_methods(view: Callable[..., Any]) -> Callable[..., Any]:
+    """Ninja refuses a wrong method in plain text."""
+
+    @wraps(view)
+    def explained(request: HttpRequest, **arguments: Any) -> Any:
+        response = view(request, **arguments)
+        if response.status_code == 405:
+            allowed = ", ".join(sorted(response["Allow"].split(", ")))
+            response = _refusal(405, f"This path takes {allowed}, not {request.method}.")
+            response["Allow"] = allowed
+        return response
+
+    return explained
+
+
 def api_urls() -> tuple[list[URLPattern | URLResolver], str, str]:
     """Tokens stand in for the session, so no route here asks for a sign-in."""
     patterns, application, namespace = api.urls
     patterns = [*patterns, re_path("", _no_such_call)]
     for pattern in patterns:
         assert isinstance(pattern, URLPattern)
-        login_not_required(pattern.callback)
+        pattern.callback = login_not_required(_explaining_methods(pattern.callback))
     return patterns, application, namespace

@@ -5,6 +5,7 @@ from typing import Any, Literal
 from django.http import Http404, HttpRequest
 from ninja import Body, Field, File, Form, Router, Schema, UploadedFile
 
+from annotator.api.bodies import Strict
 from annotator.api.schemas import JobOut
 from annotator.evaluation.starting import control, development, trade_off
 from annotator.evaluation.starting.models import TradeOff
@@ -33,7 +34,7 @@ class StartOut(Schema):
     method: str = Field(description="The adopted method that is in use, or plain.")
 
 
-class StartChange(Schema):
+class StartChange(Strict):
     labels: dict[str, str | None] | None = None
     method: str | None = Field(None, pattern=r"^[\w-]{1,100}$")
 
@@ -46,7 +47,7 @@ class BasisOut(Schema):
     drawn: Literal["random", "chosen"]
     sentences: int
     words: int
-    names: int
+    entities: int = Field(validation_alias="names")
 
 
 class MethodOut(Schema):
@@ -151,7 +152,7 @@ def ask_for_sample(request: HttpRequest, project_id: int) -> dict[str, int]:
 
 
 @router.post("/projects/{int:project_id}/comparison", response=ComparisonOut)
-def compare(
+def compare_setups(
     request: HttpRequest, project_id: int, body: Body[ComparisonIn | None] = None
 ) -> dict[str, Any]:
     """Find the best setup. Ask with GET until the state is no longer `running`."""

@@ -75,6 +75,8 @@ def test_a_bad_answer_says_what_is_wrong(tested, api):
         response = api("PUT", path, {"spans": spans})
         assert response.status_code == 422
         assert message in response.json()["detail"]
+    for seconds in (-1, 1e308, float("nan")):
+        assert "seconds" in api("PUT", path, {"spans": [], "seconds": seconds}).json()["detail"]
     assert api("PUT", path, {}).status_code == 422
     assert api.client.put(f"/api/v1{path}", "{", "application/json").status_code == 400
     assert not Answer.objects.exists()
@@ -112,6 +114,20 @@ def test_other_mistakes_get_a_reason(tested, api):
         (api.upload(tested.pk, "Hi.", format="scroll"), 422, "unknown format"),
         (api("POST", f"{base}/imports"), 422, "file"),
         (Client(headers={"Authorization": "Bearer no"}).get("/api/v1/projects"), 401, "token"),
+    ]
+    for response, status, message in cases:
+        assert response.status_code == status, message
+        assert message in response.json()["detail"]
+
+
+def test_what_never_reaches_a_call_is_refused_in_json_too(project, api):
+    base = f"/projects/{project.pk}"
+    broken = api.client.generic("POST", f"/api/v1{base}/imports", "x", "multipart/form-data")
+    cases = [
+        (api("GET", f"{base}/next"), 405, "takes POST, not GET"),
+        (api("POST", f"{base}/tag", {"text": "a" * 11 * 2**20}), 413, "10 MB"),
+        (broken, 400, "boundary"),
+        (api("PATCH", f"{base}/start", {"lables": {}}), 422, "lables"),
     ]
     for response, status, message in cases:
         assert response.status_code == status, message

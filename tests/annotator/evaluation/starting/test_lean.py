@@ -47,6 +47,7 @@ def test_the_trade_off_is_cross_validated_without_the_held_out_set(unsure, owner
     assert timid["false"] < neutral["false"] < bold["false"]
     assert neutral["f1"] < 70  # the noise cannot be foreseen, though it could be learnt by heart
     assert first["measured_on"]["sentences"] == 80
+    assert first["measured_on"]["entities"] > 0
     Annotation.objects.filter(sentence__split="test").update(spans=[])
     assert drawn() == first
     assert len(signed_in(owner).get(f"{home}/lean/csv/").text.splitlines()) == 22
