@@ -7,6 +7,7 @@ from celery import Celery
 from django.conf import settings
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "annotator.settings")
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they load every page, which no worker needs
 
 TASK = "forenoon.run_job"
 

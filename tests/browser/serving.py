@@ -72,7 +72,8 @@ class Server:
     def create_admin(self, username="admin"):
         """Returns an API client. The account's password is PASSWORD."""
         self.environment["DJANGO_SUPERUSER_PASSWORD"] = PASSWORD
-        self.manage("createsuperuser", "--noinput", "--username", username, "--email", "")
+        flags = ["--noinput", "--skip-checks", "--username", username, "--email", ""]
+        self.manage("createsuperuser", *flags)
         return Api(self.url, self.manage("token", username))
 
     def sign_in(self, page, username="admin"):

@@ -1,3 +1,4 @@
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -6,6 +7,7 @@ from tests.annotator.helpers import conll, sentences
 MARKUP = "<b>%{x}&lt;</b>"
 
 
+@pytest.mark.slow
 def test_a_lead_explores_the_curve_and_takes_it_home(server, api, page):
     def text(count, first):
         return conll(sentences(count, first)).replace("B-LOC", f"B-{MARKUP}")

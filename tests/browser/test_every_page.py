@@ -3,6 +3,7 @@
 import re
 from urllib.parse import urlsplit
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -56,6 +57,7 @@ def test_the_pages_of_an_empty_project(server, api, page):
     assert [flaw for each in found.values() for flaw in each] == []
 
 
+@pytest.mark.slow
 def test_the_pages_of_a_busy_project(server, api, page):
     project = api.create_project(labels=["PER", "LOC"], language="und")
     home = f"{server.url}/projects/{project}/"

@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -28,6 +29,7 @@ def start(page, server, pool, budgets, seeds):
     page.get_by_role("button", name="Start the experiment").click()
 
 
+@pytest.mark.slow
 def test_a_project_retrains_during_an_experiment_and_cancel_stops_it(server, api, page):
     project = api.create_project(language="und")
     api.upload(project, "test.conll", conll(sentences(20, first=500)), "test")

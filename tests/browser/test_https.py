@@ -144,6 +144,7 @@ def answer(api, project, label):
         api.call("PUT", f"/sentences/{sentence['id']}/answer", {"spans": spans})
 
 
+@pytest.mark.slow
 def test_markup_stays_text_and_nothing_calls_out(server, api, page):
     project = api.create_project(LABELS.values(), "und", MARKUP)
     home = f"{server.url}/projects/{project}/"

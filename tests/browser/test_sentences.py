@@ -1,10 +1,12 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 ROWS = ["we left Damascus today", "بالأمس غادرنا Damascus صباح اليوم", "a Damascus rose"]
 
 
+@pytest.mark.slow
 def test_keywords_line_up_with_their_context_on_the_side_that_it_is_read_from(server, api, page):
     project = api.create_project(language="und")
     api.upload(project, "rows.txt", "\n\n".join(ROWS))
@@ -24,6 +26,7 @@ def test_keywords_line_up_with_their_context_on_the_side_that_it_is_read_from(se
     assert [middle > keyword for middle in middles(".after")] == [True, False, True]
 
 
+@pytest.mark.slow
 def test_a_proposed_label_is_accepted_and_found_in_older_sentences(server, api, page):
     project = api.create_project(language="und")
     api.upload(project, "old.conll", "Ada\tB-PER\nsailed\tO\nArgo\tO\n\nIt\tO\nsank\tO\n", "train")

@@ -1,5 +1,6 @@
 """From a corpus to an adopted setup and a lean, on a real server."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.annotator.helpers import conll, sentences
@@ -7,6 +8,7 @@ from tests.browser.serving import wait_until
 from tests.browser.test_every_page import flaws
 
 
+@pytest.mark.slow
 def test_a_lead_starts_from_a_corpus_adopts_a_setup_and_leans(server, api, page):
     server.sign_in(page)
     page.goto(f"{server.url}/projects/new/")

@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -19,6 +20,7 @@ def name(start, end, label):
     return {"start": start, "end": end, "label": label}
 
 
+@pytest.mark.slow
 def test_from_an_invitation_to_a_settled_disagreement(server, api, page, browser):
     project = api.create_project(language="und")
     rows = (f"Ada King saw <b> in Lima {n}".split() for n in range(3))

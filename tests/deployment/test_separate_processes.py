@@ -112,6 +112,7 @@ def test_the_loop_runs_with_no_shared_folder(site, project):
     assert site.api.call("GET", f"/projects/{project}/model") == model
 
 
+@pytest.mark.slow
 def test_a_backup_made_during_labelling_is_restored_under_the_running_processes(site, project):
     api, backup, done = site.api, site.folder / "backup.zip", threading.Event()
     before = set(label(api, project, 10))

@@ -6,7 +6,7 @@ from annotator.labelling.leases import lease_next
 from annotator.pool.documents import labels_unknown_in
 from annotator.pool.models import Annotation
 from annotator.projects.creation import add_label
-from tests.annotator.helpers import label, signed_in, stored, true_spans, work
+from tests.annotator.helpers import Api, label, signed_in, stored, true_spans, work
 
 
 def check(project, user):
@@ -94,4 +94,5 @@ def test_taking_the_models_reading_says_nothing_of_a_newer_label(tested, owner, 
     settle(tested, owner, take=slip.pk)
     assert accepted(slip) == true_spans(slip)
     assert labels_unknown_in(slip) == [newer.pk]
-    assert "CoNLL reads as if" in signed_in(owner).get(f"/projects/{tested.pk}/data/").text
+    summary = Api(owner)("GET", f"/projects/{tested.pk}/export/summary?format=conll")
+    assert "before some labels existed, which CoNLL cannot say" in summary.text

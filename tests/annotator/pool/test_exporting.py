@@ -82,7 +82,7 @@ def test_the_uploaded_test_set_goes_out_only_when_asked_for_and_is_marked(projec
         return [(origin["split"], origin.get("model_labelled", False)) for origin in origins]
 
     train, test = [("train", False)], [("test", True)]
-    assert marks() == train * 6
+    assert marks() == train * 5  # the sixth is a copy of a test sentence
     assert marks(split="train") == train * 5
     assert marks(split="held-out") == test * 5
     assert marks(split="all") == train * 6 + test * 5

@@ -9,6 +9,7 @@ from annotator.projects.models import User
 
 class Command(BaseCommand):
     help = "Print a new API token for a user."
+    requires_system_checks = []  # they load every page, which takes seconds
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("username")

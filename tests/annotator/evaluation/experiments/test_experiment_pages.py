@@ -152,11 +152,11 @@ def test_every_model_runs_and_shared_work_is_done_once(client, monkeypatch):
     monkeypatch.setattr("tagger.active.experiments.cluster_pool", spy(calls))
     url = start(client, models=experiments.MODELS, clusters=["with", "without"], budgets="100")
     work()
-    assert states() == ["done"] * 20
-    assert calls == ["cluster", "load"] + ["prepare"] * 5
+    assert states() == ["done"] * 28
+    assert calls == ["cluster", "load"] + ["prepare"] * 7
     with CaptureQueriesContext(connection) as queries:
-        assert len(client.get(url).context["chart"]["series"]) == 10
-        assert "20 of 20" in client.get("/experiments/").text
+        assert len(client.get(url).context["chart"]["series"]) == 14
+        assert "28 of 28" in client.get("/experiments/").text
     assert len(queries) < 12
 
 
@@ -236,7 +236,7 @@ def test_packed_files_and_other_encodings_read_like_clean_ones(client):
         (
             {"seeds": 10, "models": experiments.MODELS, "clusters": ["with", "without"],
              "strategies": ["balanced", "margin", "random"]},
-            "15 setups with 10 seeds make 150 runs",
+            "21 setups with 10 seeds make 210 runs",
         ),
     ],
 )  # fmt: skip
@@ -359,7 +359,7 @@ def test_a_snapshot_gives_back_exactly_what_it_was_given():
     lists = [WordList("cities", [("San", "José")], "LOC")]
     resources = Resources([clusters], lists, {("bush",): ("20", "18P")})
     for pool_clusters in (None, [], [clusters]):
-        snapshot = snapshots.Snapshot(pool, stories(1), resources, pool_clusters, True)
+        snapshot = snapshots.Snapshot(pool, stories(1), resources, pool_clusters, True, stories(3))
         field = Experiment().snapshot
         snapshots.save(snapshot, field)
         assert snapshots.load(field) == snapshot
