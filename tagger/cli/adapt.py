@@ -41,14 +41,7 @@ recall-self-training, outside-bias, memm, map, warm-start, pooled, co-training, 
     help="In place of the default set; 'all' is every one that applies. Repeatable.",
 )
 @click.option("--untyped", is_flag=True, help="Learn and score spans only, without labels.")
-@click.option(
-    "--map",
-    "mapping",
-    metavar="OLD=NEW",
-    multiple=True,
-    callback=arguments.parse_mapping,
-    help="Rename a label of SOURCE; OLD= ignores it. Repeatable.",
-)
+@arguments.map_option("Rename a label of SOURCE; OLD= ignores it. Repeatable.")
 @click.option(
     "--triggers",
     multiple=True,

@@ -52,6 +52,12 @@ def parse_mapping(
     return mapping
 
 
+def map_option(help: str) -> Callable[[Any], Any]:
+    return click.option(
+        "--map", "mapping", metavar="OLD=NEW", multiple=True, callback=parse_mapping, help=help
+    )
+
+
 def check_output(context: click.Context, option: click.Parameter, path: str | None) -> str | None:
     """Found out now, not after the work is done."""
     if path is not None and not Path(path).parent.is_dir():

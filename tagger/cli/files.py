@@ -59,14 +59,7 @@ def _skipping_into(path: str | None) -> Iterator[Callable[[formats.BadRow], None
     help="The names of integer tags, in order.",
 )
 @click.option("--empty", type=click.Choice(EMPTY), help="What an empty list of spans means.")
-@click.option(
-    "--map",
-    "mapping",
-    metavar="OLD=NEW",
-    multiple=True,
-    callback=arguments.parse_mapping,
-    help="Rename a label; OLD= ignores it. Repeatable.",
-)
+@arguments.map_option("Rename a label; OLD= ignores it. Repeatable.")
 @click.option(
     "--skip-bad-rows",
     "bad_rows",

@@ -20,13 +20,8 @@ start_option = click.option(
     metavar="MODEL",
     help="Go on from this model, not from nothing.",
 )
-map_option = click.option(
-    "--map",
-    "mapping",
-    metavar="OLD=NEW",
-    multiple=True,
-    callback=arguments.parse_mapping,
-    help="Rename a label of the --start model; OLD= ignores it. Repeatable.",
+map_option = arguments.map_option(
+    "Rename a label of the --start model; OLD= ignores it. Repeatable."
 )
 
 
