@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from annotator.evaluation.experiments.models import Experiment
 from annotator.evaluation.experiments.snapshots import Snapshot
 from annotator.jobs.running import Run
+from annotator.pool.changes import at_one_revision
 from annotator.pool.clusterings import load_clusters
 from annotator.pool.cuts import rewound
 from annotator.pool.documents import (
@@ -58,20 +59,15 @@ def _read_labelled(run: Run, experiment: Experiment, role: str) -> list[Document
 
 
 def read_project(run: Run, project_id: int) -> Snapshot:
-    """Reads again if the text or resources change meanwhile: a transaction would block answers."""
-    while True:
-        project = Project.objects.filter(pk=project_id, deleted_by=None).first()
-        if project is None:
-            raise InputError("the project is gone")
-        unchanged = Project.objects.filter(pk=project_id, revision=project.revision)
-        try:
-            snapshot = _read_project(run, project)
-        except FileNotFoundError:
-            if unchanged.exists():
-                raise
-        else:
-            if unchanged.exists():
-                break
+    def read(project: Project) -> tuple[Project, Snapshot]:
+        if project.deleted_by_id is not None:
+            raise Project.DoesNotExist
+        return project, _read_project(run, project)
+
+    try:
+        project, snapshot = at_one_revision(project_id, read)
+    except Project.DoesNotExist:
+        raise InputError("the project is gone") from None
     if not labels_of(snapshot.pool):
         raise InputError("no name is labelled in it yet. Label some sentences first", project.name)
     if not labels_of(snapshot.test):
