@@ -10,7 +10,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numba
 from numba.core import caching, serialize
 
 from tagger.files import replacing
@@ -18,30 +17,43 @@ from tagger.files import replacing
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
+def with_checked_cache(dispatcher: Any, stamp: str) -> Any:
+    """In place of `cache=True`. Code that was stored under another `stamp` is not used."""
+    if not isinstance(dispatcher._cache, caching.NullCache):
+        raise TypeError("Numba keeps a kernel's cache somewhere else")
+    dispatcher._cache = KernelCache(dispatcher.py_func, stamp)
+    return dispatcher
+
+
 class KernelCache(caching.FunctionCache):
-    def __init__(self, function: Any) -> None:
+    """Whatever goes wrong in it, such as a full disk or a change in Numba, costs a compilation."""
+
+    def __init__(self, function: Any, stamp: str) -> None:
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
         self._cache_file = _Files(Path(self.cache_path), self._impl.filename_base, stamp)
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(signature, compiled)
+    def load_overload(self, *arguments: Any, **options: Any) -> Any:
+        with suppress(Exception):
+            return super().load_overload(*arguments, **options)
+        return None
+
+    def save_overload(self, *arguments: Any, **options: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments, **options)
 
 
 class _Files:
-    def __init__(self, folder: Path, stem: str, stamp: object) -> None:
+    def __init__(self, folder: Path, stem: str, stamp: str) -> None:
         self._folder, self._stem, self._stamp = folder, stem, stamp
 
     def load(self, key: object) -> object | None:
-        with suppress(OSError):
-            content = self._path(key).read_bytes()
-            checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-            if checksum == hashlib.sha256(code).digest():
-                # Numba's own format. The key is compared too, since two types may print alike.
-                made_for, compiled = pickle.loads(code)
-                return compiled if made_for == (self._stamp, key) else None
-        return None
+        content = self._path(key).read_bytes()
+        checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        if checksum != hashlib.sha256(code).digest():
+            return None
+        # Numba's own format. The key is compared too, since two types may print alike.
+        made_for, compiled = pickle.loads(code)
+        return compiled if made_for == (self._stamp, key) else None
 
     def save(self, key: object, compiled: object) -> None:
         code = serialize.dumps(((self._stamp, key), compiled))
@@ -49,5 +61,5 @@ class _Files:
             file.write(hashlib.sha256(code).digest() + code)
 
     def _path(self, key: object) -> Path:
-        digest = hashlib.sha256(repr((numba.__version__, key)).encode()).hexdigest()
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()
         return self._folder / f"{self._stem}.{digest[:16]}.nbc"

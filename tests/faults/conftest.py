@@ -21,8 +21,8 @@ def site(tmp_path_factory):
     site.environment["FORENOON_CACHE"] = str(site.cache)
     learner.warm_up()  # compiled once for the whole suite, and copied
     brown.warm_up()
-    for source in Path(tagger.__file__).parent.glob("*/"):
-        if (compiled := Path(_cache_for(source))).exists():
+    for source in Path(tagger.__file__).parent.rglob("*.py"):
+        if (compiled := _cache_for(source)).exists():
             unfinished = shutil.ignore_patterns("*.part", "tmp*")
             copy = site.cache / "kernels" / compiled.name
             shutil.copytree(compiled, copy, ignore=unfinished, dirs_exist_ok=True)
