@@ -29,6 +29,8 @@ class Problem(NamedTuple):
     steps: Floats  # [slots * T, W]: what a feature of that slot gains when that tag is right
     dropout: int  # out of 256
     slot_dropout: int
+    supported: Array  # bool[F, T]: the weights that may leave zero; with no rows, all may
+    supported_moves: Array  # bool[T + 1, T + 1]: likewise
 
 
 class Run(NamedTuple):
@@ -140,13 +142,16 @@ def _update(
     bundle_of, starts, features, values = problem[1:5]
     row_of, rows_used, current, average, moves, average_moves = run
     steps, count = problem.steps, len(problem.outside)
+    supported, supported_moves = problem.supported, problem.supported_moves
     right_before = found_before = count
     for i in range(len(right)):
         if right[i] != found[i] or right_before != found_before:
-            moves.scores[right_before, right[i]] += 1
-            moves.scores[found_before, found[i]] -= 1
-            average_moves[right_before, right[i]] += share
-            average_moves[found_before, found[i]] -= share
+            if supported_moves[right_before, right[i]]:
+                moves.scores[right_before, right[i]] += 1
+                average_moves[right_before, right[i]] += share
+            if supported_moves[found_before, found[i]]:
+                moves.scores[found_before, found[i]] -= 1
+                average_moves[found_before, found[i]] -= share
         right_before, found_before = right[i], found[i]
         if right[i] == found[i]:
             continue
@@ -169,3 +174,7 @@ def _update(
                     store(current, row, column, add(load(current, row, column), step))
                     step = multiply(step, splat(share))
                     store(average, row, column, add(load(average, row, column), step))
+                if len(supported):
+                    for tag in range(count):
+                        if not supported[features[entry], tag]:
+                            current[row, tag] = average[row, tag] = 0

@@ -34,6 +34,7 @@ class Recipe:
     role_sharing: float = 0  # and to the same role in other labels
     consistency: float = 0  # handed on to Weights
     reduced_slots: tuple[str, ...] = ()  # slots with one weight per label, whatever the role
+    supported_only: bool = False  # no weight for a feature and tag that no answer has together
 
     def with_epochs(self, epochs: int) -> "Recipe":
         """Weights grow with the epochs, so what is measured against them must too."""
@@ -63,6 +64,9 @@ def train(
     known = np.zeros(0, np.uint64) if initial is None else initial.keys
     numbers, keys = number_keys(np.append(known, features.keys) if len(known) else features.keys)
     problem = _pose(features, numbers[len(known) :].view(np.uint32), gold, tags, recipe)
+    if recipe.supported_only:
+        problem = _restricted(problem, features, tags, recipe, len(keys))
+        problem.supported[: len(known)] = True  # a start's weights must stay, and be correctable
     runs = [_start_run(len(keys), tags, initial) for _ in range(recipe.runs)]
 
     def averaged(epochs: int) -> Weights:
@@ -132,7 +136,29 @@ def _pose(
         _pad(np.concatenate(steps)),
         round(recipe.dropout * 256),
         round(recipe.slot_dropout * 256),
+        np.ones((0, len(tags)), bool),
+        np.ones((len(tags) + 1, len(tags) + 1), bool),
     )
+
+
+def _restricted(
+    problem: Problem, features: Features, tags: TagSet, recipe: Recipe, feature_count: int
+) -> Problem:
+    """The problem with only the (feature, tag) pairs and transitions that the answers have."""
+    right, edge = problem.gold.tags, len(tags)
+    supported = np.zeros((feature_count, edge), bool)
+    for slot, bundles in zip(features.slots, features.bundle_of.T, strict=True):
+        bundle, tag = np.divmod(np.unique(bundles.astype(np.int64) * edge + right), edge)
+        entries, starts = take_runs(features.starts, bundle)
+        own = problem.features[entries]
+        supported[own, np.repeat(tag, np.diff(starts))] = True
+        if slot in recipe.reduced_slots:
+            supported[own] = supported[own] @ (tags.label[:, None] == tags.label)
+    before = np.roll(right, 1)
+    before[features.sentence_starts[:-1]] = edge
+    moves = np.zeros_like(problem.supported_moves)
+    moves[before, right] = True
+    return problem._replace(supported=supported, supported_moves=moves)
 
 
 def _pad(matrix: Array) -> Floats:

@@ -44,7 +44,11 @@ PRESETS = {
             consistency=120,
         ),
     ),
-    "miller": Preset("miller-1", StartContinue, Recipe(epochs=5, reduced_slots=(REDUCED_SLOT,))),
+    "miller": Preset(
+        "miller-1",
+        StartContinue,
+        Recipe(epochs=5, reduced_slots=(REDUCED_SLOT,), supported_only=True),
+    ),
     "ciaramita-b": Preset("ciaramita-b-1", Bio, Recipe(epochs=10)),
     "ciaramita-bg": Preset("ciaramita-bg-1", Bio, Recipe(epochs=10)),
 }

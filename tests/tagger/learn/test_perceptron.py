@@ -39,6 +39,16 @@ def naive_average(features, gold, tags, recipe, rng):
     edge, starts = len(tags), features.sentence_starts
     weights, summed = defaultdict(float), defaultdict(float)
     moves, summed_moves = np.zeros((2, edge + 1, edge + 1))
+    seen = set()
+    for first, end in pairwise(starts):
+        seen.update(("move", *move) for move in pairwise((edge, *gold.tags[first:end])))
+        for token in range(first, end):
+            tag = gold.tags[token]
+            seen.update(weight_name(s, k, tag) for s, k, _ in token_keys(features, token))
+
+    def exists(name):
+        return name in seen or not recipe.supported_only
+
     for _ in range(recipe.epochs):
         order, _dropout_seed = rng.permutation(len(starts) - 1), rng.integers(2**62)
         for sentence in order:
@@ -57,10 +67,11 @@ def naive_average(features, gold, tags, recipe, rng):
             found = min(paths, key=lambda path: (-paths[path], path[::-1]))
             for path, sign in ((right, 1), (found, -1)):
                 for move in pairwise((edge, *path)):
-                    moves[move] += sign
+                    moves[move] += sign * exists(("move", *move))
                 for token, tag in zip(tokens, path, strict=True):
                     for slot, key, _ in token_keys(features, token):
-                        weights[weight_name(slot, key, tag)] += sign
+                        name = weight_name(slot, key, tag)
+                        weights[name] += sign * exists(name)
             summed_moves += moves
             for name, weight in weights.items():
                 summed[name] += weight
@@ -77,6 +88,7 @@ def naive_average(features, gold, tags, recipe, rng):
     ("tags", "recipe"),
     [
         (StartContinue("AB"), Recipe(epochs=3, reduced_slots=("b",))),
+        (StartContinue("AB"), Recipe(epochs=3, reduced_slots=("b",), supported_only=True)),
         (Bilou("AB"), Recipe(epochs=3)),
         (Bilou("A"), Recipe(epochs=3, cost=4)),
     ],
