@@ -4,12 +4,14 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any, Self
 
 from django.db import connection, connections
 from django.db.models import QuerySet
 
 from annotator.database.bulk import id_batches
+from annotator.database.checkpoints import LONG_LOG_BYTES, checkpoint, empty_log
 from annotator.database.pragmas import pragmas
 
 DELETED_AT_ONCE = 300
@@ -18,7 +20,7 @@ LONGEST_REST = 0.02  # seconds; a longer turn was spent waiting for others
 
 _PRAGMAS = {
     "synchronous": 1,  # NORMAL: the next checkpoint, or anybody's commit, syncs the log
-    "wal_autocheckpoint": 0,  # a thread does it
+    "journal_size_limit": LONG_LOG_BYTES,  # overwriting the file costs less than growing it
     "cache_size": -32_000,  # in kB: each new row changes a page of every index with random keys
     "temp_store": 2,  # MEMORY, for the journal by which a statement is undone
 }
@@ -43,7 +45,7 @@ class Pace:
 
     def __exit__(self, kind: type[BaseException] | None, *error: object) -> None:
         with self._stack:
-            if self._writing or self._free_until:  # the thread has a connection
+            if self._writing:  # the thread has a connection
                 self._thread.submit(connections.close_all)
             if kind is None:
                 self.wait()
@@ -85,15 +87,16 @@ class Pace:
                 rows.model._base_manager.filter(pk__in=ids).only("pk").delete()
 
     def _empty_log(self) -> None:
-        """SQLite writes its log from the start again only if a writer finds nothing left in it."""
-        for checkpoint in self._checkpoints:
-            checkpoint.result()
-        self._checkpoints.clear()
-        # Others have written meanwhile. This holds them back, so it has little patience.
-        with pragmas(busy_timeout=20):
-            _checkpoint("RESTART")
+        with connection.wrap_database_errors:
+            for started in self._checkpoints:
+                started.result()
+            self._checkpoints.clear()
+            empty_log(_database())  # others have written meanwhile
 
 
-def _checkpoint(mode: str = "PASSIVE") -> None:
-    with connection.cursor() as cursor:
-        cursor.execute(f"PRAGMA wal_checkpoint({mode})")
+def _checkpoint() -> None:
+    checkpoint(_database())
+
+
+def _database() -> Path:
+    return Path(connection.settings_dict["NAME"])

@@ -58,7 +58,7 @@ def test_a_kernel_is_compiled_again_only_when_something_that_it_imports_changes(
 @pytest.mark.parametrize(
     ("change", "cached"),
     [
-        ("del caching.FunctionCache", True),
+        ("import numba.core.ccallback; del caching.FunctionCache", True),
         ("caching.Cache.__init__ = lambda self, function, more: None", False),
         ("caching.Cache._index_key = lambda self: None", False),
     ],
@@ -66,8 +66,8 @@ def test_a_kernel_is_compiled_again_only_when_something_that_it_imports_changes(
 def test_kernels_work_when_numbas_private_classes_change(tmp_path, change, cached):
     checkout = str(Path(tagger.__file__).parent.parent)
     code = (
-        f"import sys; sys.path.insert(0, {checkout!r}); from numba.core import caching; {change};"
-        "from tagger.features.hashing import mix; print(mix(1, 2))"
+        f"import sys; sys.path.insert(0, {checkout!r}); from numba.core import caching;"
+        f"{change}; from tagger.features.hashing import mix; print(mix(1, 2))"
     )
     assert run(code, tmp_path) == [str(mix(1, 2))]
     assert bool(list(tmp_path.rglob("*.nbc"))) == cached
