@@ -15,6 +15,7 @@ from annotator.jobs.models import Job
 from annotator.labelling.models import Reason, Request
 from annotator.pool.models import Split
 from annotator.projects.access import leads, project_for, user_of
+from annotator.projects.label_names import doubts_in
 from annotator.projects.models import Label, Role
 from annotator.training.labels import changes, merging, second_look
 from annotator.training.labels.forms import NewLabelForm, ProposalForm, form_to_edit
@@ -57,6 +58,7 @@ class LabelOut(Schema):
     key: str = Field(description="Its shortcut on the labelling page.")
     proposed_by: str | None
     merged_into: str | None
+    warnings: list[str] = Field([], description="About a name that this call has given it.")
 
 
 class LabelDetail(LabelOut):
@@ -80,14 +82,16 @@ def list_labels(request: HttpRequest, project_id: int, paging: Query[Paging]) ->
 @router.post("/projects/{int:project_id}/labels", response=LabelDetail)
 def add_label(request: HttpRequest, project_id: int, body: NewLabel) -> dict[str, Any]:
     project = project_for(request, project_id, Role.LEAD)
-    return _detailed(changes.create(project, **cleaned(NewLabelForm(_typed(body)))))
+    label = changes.create(project, **cleaned(NewLabelForm(_typed(body))))
+    return _detailed(label) | _warnings(label)
 
 
 @router.post("/projects/{int:project_id}/labels/propose", response=LabelOut)
 def propose_label(request: HttpRequest, project_id: int, body: NewLabel) -> dict[str, Any]:
     """A proposal needs a description. It can be used once a lead has accepted it."""
     project, user = project_for(request, project_id), user_of(request)
-    return _described(changes.propose(project, user, **cleaned(ProposalForm(_typed(body)))))
+    label = changes.propose(project, user, **cleaned(ProposalForm(_typed(body))))
+    return _described(label) | _warnings(label)
 
 
 @router.get(LABEL, response=LabelDetail)
@@ -106,7 +110,7 @@ def change_label(
         changes.edit(label, **cleaned(form_to_edit(label, model_to_dict(label) | _typed(body))))
         if body.focus is not None:
             changes.steer(label.project, {label: body.focus})
-    return _detailed(label)
+    return _detailed(label) | (_warnings(label) if body.name else {})
 
 
 @router.post(f"{LABEL}/accept", response=LabelDetail)
@@ -166,6 +170,11 @@ def withdraw_second_looks(request: HttpRequest, project_id: int, label_id: int) 
 def _typed(body: NewLabel | LabelChange) -> dict[str, Any]:
     """As it would be typed into the page's form."""
     return body.given() | ({} if body.examples is None else {"examples": "\n".join(body.examples)})
+
+
+def _warnings(label: Label) -> dict[str, list[str]]:
+    """A program gets the name that it asked for, where a page would ask first."""
+    return {"warnings": doubts_in(label.project_id, label.name, label)}
 
 
 def _described(label: Label) -> dict[str, Any]:

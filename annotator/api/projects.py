@@ -15,6 +15,7 @@ from annotator.projects import creation
 from annotator.projects.access import project_for, user_of, visible_projects
 from annotator.projects.choices import check_choice
 from annotator.projects.forms import DeletionForm
+from annotator.projects.label_names import doubts_about_all
 from annotator.projects.models import Project, Role
 from annotator.training.forms import SettingsForm
 from annotator.training.versions import live_version
@@ -45,6 +46,14 @@ class ProjectOut(Schema):
     @staticmethod
     def resolve_labels(project: Project) -> list[str]:
         return [label.name for label in project.labels.all()]
+
+
+class CreatedProject(ProjectOut):
+    warnings: list[str] = Field(description="About labels whose names are probably slips.")
+
+    @staticmethod
+    def resolve_warnings(project: Project) -> list[str]:
+        return doubts_about_all(ProjectOut.resolve_labels(project))
 
 
 class ProjectDetail(ProjectOut):
@@ -83,7 +92,7 @@ def list_projects(request: HttpRequest, paging: Query[Paging]) -> dict[str, Any]
     return paging.of_rows(visible_projects(user_of(request)).prefetch_related("labels"))
 
 
-@router.post("/projects", response=ProjectOut)
+@router.post("/projects", response=CreatedProject)
 def create_project(request: HttpRequest, body: NewProject) -> Project:
     """The caller becomes its lead."""
     strategy = check_choice("strategy", body.strategy or DEFAULT_STRATEGY, STRATEGY_NAMES)

@@ -1,6 +1,5 @@
 """Forms for accounts, projects and members."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -17,6 +16,7 @@ from django.forms.renderers import DjangoTemplates
 from django.http import HttpRequest
 
 from annotator.projects.access import user_of
+from annotator.projects.label_names import doubts_about_all, split_labels
 from annotator.projects.models import Project, Role, User
 from annotator.projects.throttling import guessing
 from tagger.errors import InputError
@@ -115,7 +115,7 @@ class ProjectForm(forms.Form):
     labels = forms.CharField(
         initial="PER, ORG, LOC",
         required=False,
-        help_text="The kinds of name to find, with commas between them. You can add more later.",
+        help_text="The kinds of entity to find, with commas between them. You can add more later.",
     )
     start = forms.ChoiceField(
         label="Start from",
@@ -132,7 +132,10 @@ class ProjectForm(forms.Form):
     )
 
     def clean_labels(self) -> list[str]:
-        return [name for name in re.split("[,،，、]", self.cleaned_data["labels"]) if name.strip()]
+        names = split_labels(self.cleaned_data["labels"])
+        if doubts := doubts_about_all(names):
+            raise forms.ValidationError(f"{doubts[0]} Keep one of the two.")
+        return names
 
 
 class DeletionForm(forms.Form):

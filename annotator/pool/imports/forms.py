@@ -15,6 +15,7 @@ from annotator.pool.imports.storing import fingerprint
 from annotator.pool.imports.survey import Survey, likely_role
 from annotator.pool.imports.uploads import as_one_file
 from annotator.pool.models import Import
+from annotator.projects.label_names import folded
 from tagger.formats import READABLE
 
 ROLES = {
@@ -112,6 +113,7 @@ class PreviewForm(forms.Form):
         self._add_overrides(survey, asked)
         self.questions = [self._add_question(asked[name]) for name in CHOICES if name in asked]
         by_count = sorted(survey.labels.items(), key=lambda item: (-item[1], item[0]))
+        self._spellings = dict(zip(map(folded, self.known), self.known, strict=True))
         self.mapping = [(name, count, self._add_label(name)) for name, count in by_count]
 
     def options(self) -> dict[str, Any]:
@@ -161,7 +163,13 @@ class PreviewForm(forms.Form):
         key, target = f"label{fingerprint([name])}", target_of(name, self.source, self.known)
         choices = {f"={label.name}": label.name for label in self.known.values()}
         new = [each for each in (name, target) if each and each not in self.known]
-        choices |= {f"={each}": f"Add “{each}”" for each in new} | {IGNORE: "Ignore"}
+        for each in new:
+            # The project's spelling, or else that of the file's more frequent label.
+            twin = self._spellings.setdefault(folded(each), each)
+            if twin != each:
+                choices.setdefault(f"={twin}", f"Add as “{twin}”")
+            choices[f"={each}"] = f"Add “{each}”" + (f" beside “{twin}”" if twin != each else "")
+        choices[IGNORE] = "Ignore"
         self.fields[key] = forms.ChoiceField(
             label=name,
             required=False,

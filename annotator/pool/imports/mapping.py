@@ -1,11 +1,11 @@
 """From the labels of a file to those of the project."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 
 from annotator.pool.models import Import
 from annotator.projects.creation import MOST_LABELS, checked_name
+from annotator.projects.label_names import doubts_about, folded
 from annotator.projects.models import Label, Project
 from tagger.errors import InputError
 
@@ -37,13 +37,9 @@ def guess_label(name: str, known: Mapping[str, Label]) -> str:
     """The project's name for a file's label; the same name if it has none."""
     if name in known:
         return known[name].name
-    folded = {_folded(other): label.name for other, label in reversed(list(known.items()))}
-    alike = next((row for row in _ALIKE if _folded(name) in row), [])
-    return next((folded[key] for key in [_folded(name), *alike] if key in folded), name)
-
-
-def _folded(name: str) -> str:
-    return re.sub(r"[\s_-]", "", name).casefold()
+    ours = {folded(other): label.name for other, label in reversed(list(known.items()))}
+    alike = next((row for row in _ALIKE if folded(name) in row), [])
+    return next((ours[key] for key in [folded(name), *alike] if key in ours), name)
 
 
 def target_of(name: str, source: Import, known: Mapping[str, Label]) -> str | None:
@@ -93,6 +89,12 @@ class LabelMap:
             "Labels that were read as others": mapped,
         }
         return [f"{what}: {', '.join(names)}." for what, names in notes.items() if names]
+
+    def doubts(self) -> list[str]:
+        """About the names of the labels that were added."""
+        names = [*self.known, *self.added]
+        added = range(len(self.known), len(names))
+        return [doubt for n in added for doubt in doubts_about(names[n], names[:n])]
 
     def _decide(self, name: str) -> int:
         if (target := self.target(name)) is None:

@@ -23,6 +23,8 @@ def notes_on(writer: Writer, earlier: list[Import]) -> Iterator[str]:
             f"{writer.marked_as_test:,}. Import them as the test set to keep them out of training."
         )
     yield from writer.labels.notes()
+    for doubt in writer.labels.doubts():
+        yield f"This file added a label that may be a slip: {doubt}"
     yield from _on_copies(source, earlier)
 
 

@@ -6,10 +6,13 @@ from typing import Any
 from django import forms
 
 from annotator.projects.creation import KEYS
-from annotator.projects.models import Label
+from annotator.projects.label_names import doubts_in
+from annotator.projects.models import Label, Project
 
 
 class NewLabelForm(forms.Form):
+    """Given the `project`, it asks before it takes a name that is probably a slip."""
+
     name = forms.CharField(max_length=100, widget=forms.TextInput({"dir": "auto"}))
     description = forms.CharField(
         required=False,
@@ -20,9 +23,33 @@ class NewLabelForm(forms.Form):
     examples = forms.CharField(
         required=False,
         max_length=10_000,
-        help_text="A name a line.",
+        help_text="An entity a line.",
         widget=forms.Textarea({"rows": 3, "dir": "auto"}),
     )
+
+    def __init__(
+        self,
+        data: Mapping[str, Any] | None = None,
+        project: Project | None = None,
+        label: Label | None = None,
+        **options: Any,
+    ) -> None:
+        super().__init__(data, **options)
+        self.project, self.label = project, label
+
+    def clean_name(self) -> str:
+        name: str = self.cleaned_data["name"]
+        if not self.project or self.data.get("as_typed") or name == self.initial.get("name"):
+            return name
+        if doubts := doubts_in(self.project.pk, name, self.label):
+            raise forms.ValidationError(" ".join(doubts), code="doubtful")
+        return name
+
+    def clean(self) -> None:
+        if self.has_error("name", "doubtful"):
+            as_typed = forms.BooleanField(label="Use this name anyway", required=False)
+            self.fields["as_typed"] = as_typed
+            self.order_fields(["name", "as_typed"])
 
     def clean_examples(self) -> str:
         lines = (line.strip() for line in self.cleaned_data["examples"].splitlines())
@@ -47,7 +74,9 @@ class ActiveLabelForm(NewLabelForm):
         return key
 
 
-def form_to_edit(label: Label, data: Mapping[str, Any] | None) -> NewLabelForm:
+def form_to_edit(
+    label: Label, data: Mapping[str, Any] | None, project: Project | None = None
+) -> NewLabelForm:
     """Only a label in use has a key."""
     kind = ActiveLabelForm if label.state == Label.State.ACTIVE else NewLabelForm
-    return kind(data, initial=forms.model_to_dict(label))
+    return kind(data, project, label, initial=forms.model_to_dict(label))

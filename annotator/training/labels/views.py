@@ -23,7 +23,7 @@ def propose_label(request: HttpRequest, project_id: int) -> HttpResponse:
         posted and request.get_preferred_type(["text/html", "application/json"]) != "text/html"
     )
     initial = {"examples": request.GET.get("example", "")}
-    form = ProposalForm(request.POST if posted else None, initial=initial)
+    form = ProposalForm(request.POST if posted else None, project, initial=initial)
     if form.is_valid():
         with errors_shown_on(form):
             label = changes.propose(project, user_of(request), **form.cleaned_data)
@@ -48,7 +48,7 @@ def propose_label(request: HttpRequest, project_id: int) -> HttpResponse:
 
 def edit_label(request: HttpRequest, project_id: int, label_id: int) -> HttpResponse:
     label = label_for(request, project_id, label_id)
-    form = form_to_edit(label, request.POST or None)
+    form = form_to_edit(label, request.POST or None, label.project)
     if form.is_valid():
         with errors_shown_on(form):
             changes.edit(label, **form.cleaned_data)
