@@ -42,6 +42,7 @@ INSTALLED_APPS = [
     "annotator.evaluation",
     "annotator.transfer",
     "annotator.operations",
+    "annotator.serving",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",
@@ -64,6 +65,7 @@ MIDDLEWARE = [
     "annotator.middleware.reload_when_signed_out",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "annotator.serving.repeats.RepeatGuard",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ROOT_URLCONF = "annotator.urls"
