@@ -49,7 +49,7 @@ def cancel_job(request: HttpRequest, job_id: int) -> Job:
     """A waiting job ends at once, and a running one soon. One that has ended stays as it is."""
     job = job_for(request, job_id)
     if job.is_open and not (job.can_be_cancelled or job.cancelling):
-        raise InputError("This job cannot be cancelled: it is routine, or has stored its result.")
+        raise InputError("This job cannot be cancelled: it has stored its result.")
     recovery.cancel(job)
     job.refresh_from_db()
     return job

@@ -11,6 +11,8 @@ from annotator.celery import TASK, app
 
 logger = logging.getLogger(__name__)
 
+PING_SECONDS = 2
+
 _unsent: set[int] = set()  # so that a broker that is away for hours finds one message for a job
 
 
@@ -19,6 +21,19 @@ def wake(job_id: int, queue_name: str) -> None:
     if settings.REDIS_URL and job_id not in _unsent:
         _unsent.add(job_id)
         _outbox().put((job_id, queue_name))
+
+
+def answers() -> bool:
+    if not settings.REDIS_URL:
+        return False
+    limits = dict.fromkeys(("socket_connect_timeout", "socket_timeout"), PING_SECONDS)
+    try:
+        with app.connection_for_write(settings.REDIS_URL, transport_options=limits) as broker:
+            broker.ensure_connection(max_retries=0)
+            broker.default_channel.client.ping()
+    except Exception:  # kombu, redis and the socket each have errors of their own
+        return False
+    return True
 
 
 @cache

@@ -6,17 +6,14 @@ it must answer without the database that sessions need.
 
 from collections.abc import Callable
 
-from django.conf import settings
 from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
-from annotator.celery import app
+from annotator.jobs import broker
 from annotator.jobs.kinds import QUEUES
 from annotator.jobs.models import Worker
 from annotator.jobs.running import queues_with_a_worker
 from annotator.middleware import View
-
-BROKER_SECONDS = 2
 
 
 def _database() -> str:
@@ -28,16 +25,7 @@ def _database() -> str:
 
 
 def _broker() -> str:
-    if not settings.REDIS_URL:
-        return "down"
-    limits = dict.fromkeys(("socket_connect_timeout", "socket_timeout"), BROKER_SECONDS)
-    try:
-        with app.connection_for_write(settings.REDIS_URL, transport_options=limits) as broker:
-            broker.ensure_connection(max_retries=0)
-            broker.default_channel.client.ping()
-    except Exception:  # kombu, redis and the socket each have errors of their own
-        return "down"
-    return "ok"
+    return "ok" if broker.answers() else "down"
 
 
 def _workers() -> str:

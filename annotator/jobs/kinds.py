@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 LIVE, BULK = "live", "bulk"  # a worker each, so that long work never holds up a ranking
 QUEUES = (LIVE, BULK)  # those that projects depend on
-EXPERIMENTS = "experiments"  # its worker has a low priority, and runs only while it has work
+EXPERIMENTS = "experiments"  # its worker has a lower priority, and runs only while it has work
 SHARDS = "shards"  # live workers serve it in turn with their own, so no retrain waits behind it
 
 

@@ -75,7 +75,7 @@ class Job(models.Model):
 
     @property
     def can_be_cancelled(self) -> bool:
-        return self.is_open and self.subject != "" and not (self.summary or self.cancelling)
+        return self.is_open and not (self.summary or self.cancelling)
 
     @property
     def seconds(self) -> float | None:

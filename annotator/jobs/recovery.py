@@ -49,7 +49,7 @@ def retry(job: Job, cause: str, crashed: bool = True) -> None:
 def cancel(job: Job) -> None:
     """A waiting job ends at once, and a running one when it next reports its progress."""
     if job.can_be_cancelled:
-        Job.objects.filter(pk=job.pk, summary="").update(cancelling=True)
+        Job.objects.filter(pk=job.pk, state__in=OPEN, summary="").update(cancelling=True)
         if job.state == Job.State.QUEUED:
             finish(job, Job.State.CANCELLED)
 

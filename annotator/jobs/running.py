@@ -120,6 +120,8 @@ def _see_through(job: Job) -> None:
         logger.exception("Job %s lost the database", job.pk)
         connection.close_if_unusable_or_obsolete()
         recovery.retry(job, f"The database failed: {error}")
+    except MemoryError:
+        recovery.finish(job, Job.State.FAILED, "The worker ran out of memory.")
     except Exception as error:
         logger.exception("Job %s failed", job.pk)
         cause = f"{type(error).__name__}: {error}. The server's log has the details."

@@ -114,7 +114,7 @@ def test_an_import_is_listed_downloaded_undone_and_cancelled(project, lead):
     job = lead("POST", f"uploads/{found['id']}/undo")
     assert lead("POST", f"/jobs/{job['id']}/cancel")["state"] == "cancelled"
     assert [each["id"] for each in lead.every("jobs", state="cancelled")] == [job["id"]]
-    assert "cannot be" in lead.refusal("POST", f"/jobs/{lead('POST', 'retrain')['id']}/cancel")
+    assert lead("POST", f"/jobs/{lead('POST', 'retrain')['id']}/cancel")["state"] == "cancelled"
     lead("POST", f"uploads/{found['id']}/undo")
     work()
     assert not stored(project).exists()

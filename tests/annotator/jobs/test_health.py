@@ -29,7 +29,7 @@ def test_workers_are_well_only_while_every_queue_has_one(db):
 
 
 def test_a_broker_that_is_silent_or_gone_is_down(db, settings, monkeypatch):
-    monkeypatch.setattr("annotator.jobs.health.BROKER_SECONDS", 0.1)
+    monkeypatch.setattr("annotator.jobs.broker.PING_SECONDS", 0.1)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         settings.REDIS_URL = f"redis://:secret@127.0.0.1:{silent.getsockname()[1]}/0"
         assert health("/broker") == (503, {"broker": "down"})
