@@ -10,6 +10,7 @@ import click
 from benchmarks import (
     accuracy,
     adaptation,
+    busy,
     clustering,
     desk,
     forecast,
@@ -30,6 +31,7 @@ PARTS: dict[str, Callable[[Path], str]] = {
     "live": live.run,
     "desk": desk.run,
     "load": load.run,
+    "busy": busy.run,
     "mistakes": mistakes.run,
     "english": accuracy.english,
     "miller": accuracy.miller,

@@ -7,7 +7,7 @@ import sqlite3
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -62,14 +62,14 @@ def free_port() -> int:
 
 
 @contextmanager
-def serving(database_url: str = "") -> Iterator[Client]:
-    """On SQLite, unless an empty database is given."""
+def serving(database_url: str = "", settings: Mapping[str, str] | None = None) -> Iterator[Client]:
+    """On SQLite, unless an empty database is given. `settings` are environment variables."""
     port = free_port()
     with tempfile.TemporaryDirectory() as folder:
         environment = {
             k: v for k, v in os.environ.items() if k not in ("DATABASE_URL", "REDIS_URL")
         }
-        environment |= {"FORENOON_DATA": folder, "DATABASE_URL": database_url}
+        environment |= {"FORENOON_DATA": folder, "DATABASE_URL": database_url, **(settings or {})}
         environment["DJANGO_SUPERUSER_PASSWORD"] = PASSWORD
 
         def manage(*arguments: str) -> str:

@@ -15,14 +15,14 @@ from django.db import close_old_connections
 
 from annotator.jobs.kinds import EXPERIMENTS, QUEUES
 from annotator.serving.children import Child, OnDemand, broker_command, worker_command
+from annotator.serving.cores import ReservedCore
 from annotator.serving.pulse import Pulse
 
 logger = logging.getLogger(__name__)
 
-# Annotators wait for the web server, so on busy cores it comes before the workers.
-NICENESS = 9
-# A tenth of their share. With less, it could stall while it holds SQLite's write lock.
-EXPERIMENTS_NICENESS = NICENESS + 10
+# A third of another program's share. With much less it never gets going on a busy machine, and can
+# stall while it holds SQLite's write lock.
+EXPERIMENTS_NICENESS = 5
 
 
 @contextmanager
@@ -42,7 +42,7 @@ def background(
             crashed()
             stack.callback(worker_gone, name, crashed=False)
             title, command = f"{queue} worker", worker_command(name, queue)
-            children.append(Child(title, command, scratch, crashed, NICENESS, _pulse_of(name)))
+            children.append(Child(title, command, scratch, crashed, pulse=_pulse_of(name)))
             stack.callback(children[-1].stop)
         if EXPERIMENTS in queues:
             children.append(_experiments_worker(scratch))
@@ -85,7 +85,9 @@ def _experiments_worker(scratch: Path) -> OnDemand:
 
 
 def _supervise(children: list[Child | OnDemand], stopping: threading.Event) -> None:
+    core = ReservedCore()
     while not stopping.wait(0.5):
+        core.adjust(process for child in children for process in child.processes())
         for child in children:
             try:
                 close_old_connections()

@@ -31,14 +31,14 @@ LONGEST_JOB_SECONDS = 1800
 
 def measure_import_alone(data: Path, sentences: int, database_url: str) -> dict[str, Any]:
     with serving(database_url) as client:
-        site = Site(client, _training(data))
-        pool = list(islice(_english(data), sentences))
+        site = Site(client, training_documents(data))
+        pool = list(islice(english_lines(data), sentences))
         return site.import_pool(site.new_project("Large"), pool, others=[])
 
 
 def measure(data: Path, sentences: int, database_url: str) -> dict[str, Any]:
-    lines = list(islice(_english(data), sentences + THEIR_SENTENCES))
-    pool, theirs, training = lines[:sentences], lines[sentences:], _training(data)
+    lines = list(islice(english_lines(data), sentences + THEIR_SENTENCES))
+    pool, theirs, training = lines[:sentences], lines[sentences:], training_documents(data)
     result: dict[str, Any] = {"stolen": {}}
     ticks = [_ticks()]
 
@@ -72,13 +72,13 @@ def _ticks() -> tuple[int, int]:
     return ticks[-1], sum(ticks)
 
 
-def _english(data: Path) -> Iterator[str]:
+def english_lines(data: Path) -> Iterator[str]:
     for path in sorted(data.glob("unlabelled/english-*")):
         with gzip.open(path, "rt", encoding="utf-8") as lines:
             yield from (line for line in lines if line.strip())
 
 
-def _training(data: Path) -> list[Document]:
+def training_documents(data: Path) -> list[Document]:
     documents, words = [], 0
     for document in formats.read(ENGLISH.paths(data)[0]):
         if words >= LABELLED_WORDS:
@@ -160,8 +160,10 @@ class Site:
             "peak_bytes": memory.peak(memory.worker_of(self.client.pid, "live")),
         }
 
-    def label(self, project: int, kind: type[crowd.Script], seconds: float) -> dict[str, Any]:
-        scripts, done = self._team(project, kind, ANNOTATORS), set[int]()
+    def label(
+        self, project: int, kind: type[crowd.Script], seconds: float, size: int = ANNOTATORS
+    ) -> dict[str, Any]:
+        scripts, done = self._team(project, kind, size), set[int]()
         earlier = {job["id"] for job in self._retrains(project, "done")}
         with crowd.labelling(scripts):
             end = time.monotonic() + seconds
