@@ -60,7 +60,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
-    "django.middleware.csrf.CsrfViewMiddleware",
+    "annotator.projects.csrf.CsrfMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "annotator.middleware.reload_when_signed_out",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
@@ -68,6 +68,8 @@ MIDDLEWARE = [
     "annotator.serving.repeats.RepeatGuard",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
+CSRF_FAILURE_VIEW = "annotator.projects.csrf.refuse"
+SILENCED_SYSTEM_CHECKS = ["security.W003"]  # it looks for the CSRF middleware by Django's name
 ROOT_URLCONF = "annotator.urls"
 
 
@@ -89,9 +91,8 @@ def _database(url: str | None) -> dict[str, Any]:
             "transaction_mode": "IMMEDIATE",
             "timeout": 30,
             # Some builds do not sync each commit, and a plain sync on macOS stops at the drive's
-            # cache. None shrinks a log that a long read let grow.
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
-            f"PRAGMA fullfsync=ON; PRAGMA journal_size_limit={64 * 2**20}",
+            # cache.
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON",
         }
     else:
         # By default, a server that has vanished is waited for far longer than a job's heartbeat.
@@ -114,7 +115,7 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword", "NumericPassword")
 ]
-LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
+LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 SESSION_ENGINE = "annotator.projects.sessions"
 SESSION_COOKIE_NAME = "forenoon_session"  # cookies are shared by all ports of a host

@@ -43,6 +43,7 @@ PARTS: dict[str, Callable[[Path], str]] = {
 }
 # Each measures one transfer or one load, and keeps the others' figures.
 PIECES = {f"adaptation:{name}": partial(adaptation.run, names=[name]) for name in TRANSFERS}
+PIECES["adaptation:priors"] = partial(adaptation.run_again, method="priors")
 PIECES |= {f"load:{name}": partial(load.run, names=[name]) for name in load.RUNS}
 
 

@@ -39,9 +39,12 @@ def run(data: Path) -> str:
 
 
 def _measure(data: Path, code: Mapping[str, str], loops: int) -> dict[str, str]:
-    with tempfile.TemporaryDirectory() as cache:
-        with _busy(loops), serving(settings={**code, "FORENOON_CACHE": cache}) as client:
-            figures = {FIRST_MODEL: _timed(partial(_first_model, client))}
+    with (
+        tempfile.TemporaryDirectory() as cache,
+        _busy(loops),
+        serving(settings={**code, "FORENOON_CACHE": cache}) as client,
+    ):
+        figures = {FIRST_MODEL: _timed(partial(_first_model, client))}
     with serving(settings=code) as client:
         site = Site(client, training_documents(data))
         project = site.new_project("Large")

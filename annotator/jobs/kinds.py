@@ -50,6 +50,9 @@ KINDS = {
         "source",
         clean_up="annotator.evaluation.starting.copying.discard_source",
     ),
+    "mapping-proposal": Kind(
+        "Propose a mapping", "annotator.evaluation.starting.proposing.count_again", BULK, "source"
+    ),
     "comparison-data": Kind(
         "Prepare a comparison",
         "annotator.evaluation.starting.freezing.prepare",
