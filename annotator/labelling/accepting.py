@@ -1,6 +1,6 @@
 """Whether and how an answer becomes the sentence's annotation. Call under the project's lock."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime, timedelta
 
 from django.db.models.sql import Query
@@ -37,9 +37,13 @@ class Legend:
         tick = timedelta(microseconds=1)
         return min([moment, *(label.created_at - tick for label in self._unseen)])
 
-    def with_hidden(self, spans: list[list[int]], current: Annotation | None) -> list[list[int]]:
-        """The spans, and those of the annotation that the author could not see, where they fit."""
-        hidden = [span for span in (current.spans if current else []) if span[2] not in self._shown]
+    def followed(self, spans: Iterable[Sequence[int]]) -> list[list[int]]:
+        """The spans with each merged label replaced by the one that it became."""
+        return [[a, b, self.today[pk].pk] for a, b, pk in spans if pk in self.today]
+
+    def with_hidden(self, spans: list[list[int]], earlier: list[list[int]]) -> list[list[int]]:
+        """The spans, and the earlier ones that the author could not see, where they fit."""
+        hidden = [span for span in earlier if span[2] not in self._shown]
         kept = [old for old in hidden if not any(a < old[1] and old[0] < b for a, b, _ in spans)]
         return sorted(spans + kept)
 

@@ -21,7 +21,7 @@ from annotator.labelling.splitting import store_cuts
 from annotator.labelling.turns import project_turn
 from annotator.pool.cuts import cut_at, moved, places_of, rewound
 from annotator.pool.models import Annotation, LabelSpan, Sentence, Split
-from annotator.projects.access import visible_project
+from annotator.projects.access import leads, visible_project
 from annotator.projects.models import Project, User
 from tagger.corpus import TokenSpan, check_spans
 from tagger.errors import InputError
@@ -72,6 +72,7 @@ def save_answer(
     tokenisation: int | None = None,
     cuts: Iterable[tuple[int, int]] = (),
     seen_labels: Collection[int] | None = None,
+    may_settle: bool = True,
 ) -> Answer:
     """Store (start, end, label id) spans as the user's latest revision. Safe to repeat.
 
@@ -80,7 +81,8 @@ def save_answer(
 
     The answer is accepted unless somebody else's already is. A lead overrules that, but not with a
     second opinion, and so does anybody's second look. A late answer, whose lease has gone to
-    another person, is stored all the same.
+    another person, is stored all the same. A lead's edit, revert or review also settles the
+    sentence's dispute, if it `may_settle`.
     """
     if seconds is not None and not (math.isfinite(seconds) and seconds >= 0):
         raise InputError(f"seconds must be 0 or more, not {seconds}")
@@ -111,8 +113,13 @@ def save_answer(
             seconds=seconds,
         )
         answer.accepted = may_replace(current, user, answer.reason)
-        if answer.accepted:
-            answer.spans = legend.with_hidden(answer.spans, current)
+        is_verdict = may_settle and answer.accepted and answer.reason in DELIBERATE
+        answer.settles = is_verdict and leads(user, sentence.project_id)
+        if answer.accepted and current:
+            answer.spans = legend.with_hidden(answer.spans, current.spans)
+        elif latest:
+            earlier = sentence.recut(latest.spans, latest.tokenisation)
+            answer.spans = legend.with_hidden(answer.spans, legend.followed(earlier))
         if latest and not was_cut and _repeats(answer, latest, history[-1], current, legend):
             return latest
         if answer.accepted and current and current.author_id is None:
@@ -220,8 +227,7 @@ def _repeats(
 ) -> bool:
     """Whether nothing would change. `latest` is the author's own, and `last` is anybody's."""
     earlier = answer.sentence.recut(latest.spans, latest.tokenisation)
-    today = [[a, b, legend.today[pk].pk] for a, b, pk in earlier if pk in legend.today]
-    if today != answer.spans:
+    if legend.followed(earlier) != answer.spans:
         return False
     own = current is not None and current.author_id == answer.author_id
     # The same spans say something new once there is a label that they could have used.
@@ -230,7 +236,7 @@ def _repeats(
     if answer.reason == Reason.SECOND_LOOK:
         return False
     if answer.reason in DELIBERATE and answer.accepted:
-        settles = answer.reason == Reason.REVIEW and latest.reason != Reason.REVIEW
+        settles = answer.reason == Reason.REVIEW and not latest.settles
         return own and latest == last and not settles
     return True
 

@@ -80,8 +80,13 @@ class Lease(Offer):
         return f"sentence {self.sentence_id} held by {self.user}"
 
 
+class StandingAnswers(models.Manager["Answer"]):
+    def get_queryset(self) -> models.QuerySet["Answer"]:
+        return super().get_queryset().filter(undone=False)
+
+
 class Answer(models.Model):
-    """One revision of a person's answer. Rows are only ever added.
+    """One revision of a person's answer. Rows are only ever added, or marked as undone.
 
     Read its spans through `revisions.Reader`, which follows later cuts and merged labels.
     """
@@ -95,8 +100,13 @@ class Answer(models.Model):
     tokenisation = models.PositiveSmallIntegerField(default=0)  # see Sentence.cuts
     reason = models.CharField(max_length=20, choices=Reason, blank=True)
     accepted = models.BooleanField(default=False)  # it became the annotation when it was written
+    settles = models.BooleanField(default=False)  # a lead's verdict, whatever their role is now
+    undone = models.BooleanField(default=False)  # it counts for nothing; only the history shows it
     seconds = models.FloatField(null=True)
     created_at = models.DateTimeField(default=timezone.now)
+
+    objects = StandingAnswers()
+    with_undone = models.Manager["Answer"]()
 
     class Meta:
         indexes = [models.Index(fields=["project", "author", "created_at"])]

@@ -17,12 +17,16 @@ def every_label(project_id: int) -> QuerySet[Label]:
 
 
 class Reader:
-    """Merged labels are followed, and archived ones left out. Load answers with their sentence."""
+    """Follows merged labels, and by default leaves out archived ones.
 
-    def __init__(self, project_id: int) -> None:
+    Load answers with their sentence.
+    """
+
+    def __init__(self, project_id: int, *, with_archived: bool = False) -> None:
+        states = [Label.State.ACTIVE, *[Label.State.ARCHIVED] * with_archived]
         labels = {label.pk: label for label in every_label(project_id)}
         today = {pk: labels[label.merged_into_id or pk] for pk, label in labels.items()}
-        self._today = {pk: new.pk for pk, new in today.items() if new.state == Label.State.ACTIVE}
+        self._today = {pk: new.pk for pk, new in today.items() if new.state in states}
 
     def spans(self, answer: Answer) -> list[LabelSpan]:
         return self.relabel(answer.sentence.recut(answer.spans, answer.tokenisation))
