@@ -5,6 +5,7 @@ file is a local copy: it can seek, and outlives its deletion.
 """
 
 import errno
+import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,17 +18,31 @@ from boto3.s3.transfer import TransferConfig
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 from django.core.files import File
+from s3transfer.exceptions import RetriesExceededError, S3DownloadFailedError
 from storages.backends.s3 import S3Storage
 
 from annotator.operations.storage.cache import DamagedFile, FileCache, checksum
 
+DOWNLOAD_ATTEMPTS = 5  # of each 8 MB
+
 _PATIENCE = Config(connect_timeout=5, read_timeout=30, retries={"mode": "standard"})
+# Some compatible stores refuse boto3's checksum headers, and each file has our own checksum anyway.
+_CHECKSUM_OPTIONS = ("request_checksum_calculation", "response_checksum_validation")
 
 
 class BucketStorage(S3Storage):
     def __init__(self, cache_folder: Path, cache_bytes: int, **options: Any) -> None:
-        transfer = TransferConfig(use_threads=False)
-        super().__init__(client_config=_PATIENCE, transfer_config=transfer, **options)
+        checksums = {
+            name: os.environ.get(f"AWS_{name.upper()}") or "when_required"
+            for name in _CHECKSUM_OPTIONS
+        }
+        super().__init__(
+            client_config=_PATIENCE.merge(Config(**checksums)),
+            transfer_config=TransferConfig(
+                use_threads=False, num_download_attempts=DOWNLOAD_ATTEMPTS
+            ),
+            **options,
+        )
         self._cache = FileCache(cache_folder, cache_bytes)
 
     def __str__(self) -> str:
@@ -47,7 +62,7 @@ class BucketStorage(S3Storage):
         with self._as_os_errors(name):
             stored = self.bucket.Object(self._normalize_name(name))
             stored.load()  # even if it is cached: another machine may have deleted it
-            return self._cache.open(name, partial(_fetch, stored))
+            return self._cache.open(name, partial(_fetch, stored, self.transfer_config))
 
     def _save(self, name: str, content: File) -> str:
         with tempfile.TemporaryFile() as whole, self._as_os_errors(name):
@@ -82,18 +97,21 @@ class BucketStorage(S3Storage):
     def _as_os_errors(self, name: str) -> Iterator[None]:
         try:
             yield
-        except (ClientError, BotoCoreError, Boto3Error) as error:
+        except RetriesExceededError as error:
+            raise OSError(
+                f"The storage {self} failed: the download of {name} was cut off "
+                f"{DOWNLOAD_ATTEMPTS} times. {error.last_exception}"
+            ) from error
+        except (ClientError, BotoCoreError, Boto3Error, S3DownloadFailedError) as error:
             code = error.response["Error"].get("Code") if isinstance(error, ClientError) else None
             if code in ("404", "NoSuchKey"):
                 raise FileNotFoundError(errno.ENOENT, "No such file", f"{self}/{name}") from None
             raise OSError(f"The storage {self} failed: {error}") from error
 
 
-def _fetch(stored: Any, file: IO[bytes]) -> None:
-    answer = stored.get()
-    with answer["Body"]:
-        file.writelines(answer["Body"].iter_chunks(2**20))
-    metadata = {name.lower(): value for name, value in answer["Metadata"].items()}
+def _fetch(stored: Any, transfer: TransferConfig, file: IO[bytes]) -> None:
+    metadata = {name.lower(): value for name, value in stored.metadata.items()}
+    stored.download_fileobj(file, Config=transfer)  # unlike `get`, it asks again for a cut part
     # A file that another tool put into the bucket has no checksum.
     if "sha256" in metadata and metadata["sha256"] != checksum(file):
         raise DamagedFile(f"The stored file {stored.key} does not match its checksum.")
