@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from tagger.corpus import Document
 from tagger.formats.common.base import Reading
 from tagger.formats.common.choices import Ambiguous, BadRow, Choices, Findings, Question
-from tagger.formats.common.files.walking import Walk, documents_of
+from tagger.formats.common.emptiness import EntityWatch
+from tagger.formats.common.files.walking import Walk
 from tagger.formats.output import serialise, write
 from tagger.formats.registry import READABLE, WRITABLE, detect, named
 from tagger.text.decode import Source, source_name
@@ -48,4 +49,6 @@ def read(
     )
     walk = Walk(reading, named(format, READABLE) if format else None)
     for each in source if isinstance(source, list) else [source]:
-        yield from walk.over(each, source_name(each, name), documents_of)
+        watch = EntityWatch(called := source_name(each, name))
+        yield from walk.over(each, called, watch.documents_of)
+        watch.tell(warn)

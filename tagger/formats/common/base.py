@@ -220,6 +220,7 @@ class Format:
     binary: bool = False  # asked first, and must touch neither head nor lines
     media_type: str = "text/plain"
     annotated: bool = False
+    file_is_document: bool = False
     # In place of `write`, for a format of several files: their names and texts.
     write_files: Callable[[Iterable[Document], Tally], Iterator[tuple[str, str]]] | None = None
     # In place of `read`, for two or more files in one folder that may answer the same texts.

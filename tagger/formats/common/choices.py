@@ -36,7 +36,12 @@ class Question:
     assumed: str | None  # what was done meanwhile; None if reading stopped
 
     def __str__(self) -> str:
+        return self.worded()
+
+    def worded(self, command: str = "") -> str:
+        """`command` is the one that has the option, if the running one does not."""
         flag = "--from" if self.choice == "format" else f"--{self.choice.replace('_', '-')}"
+        flag = f"{command} {flag}".lstrip()
         values = ", ".join(value for value, _ in self.options[:12])
         how = f"choose with {flag}: {values}" if values else f"say with {flag}"
         done = "" if self.assumed is None else f"assumed {self.assumed}; "

@@ -24,17 +24,26 @@ def means_no_entities(source: Input, evidence: str) -> bool:
     return source.choices.empty == "no-entities"
 
 
-def label_column(source: Input, options: Mapping[str, str], usual: str, *, is_sure: bool) -> str:
-    """The user's choice among these names and their descriptions, or else the usual one."""
+def label_column(
+    source: Input,
+    options: Mapping[str, str],
+    usual: str,
+    *,
+    is_sure: bool,
+    aliases: Mapping[str, str] | None = None,
+) -> str:
+    """The user's choice among these names and the labels that they hold, or else the usual one."""
     wanted = source.choices.label_column
-    chosen = next((name for name in options if name == wanted), None) or next(
-        (name for name in options if name.lower() == (wanted or usual).lower()), None
-    )
+    names = {**(aliases or {}), **{name.lower(): name for name in options}}
+    chosen = usual if not wanted else wanted if wanted in options else names.get(wanted.lower())
     if chosen is None:
-        names = ", ".join(options)
-        raise InputError(f"{shown(wanted)} holds no labels here; choose from {names}", source.name)
+        known = ", ".join(options)
+        raise InputError(f"{shown(wanted)} holds no labels here; choose from {known}", source.name)
     if len(options) > 1:
-        asks = "Several columns hold labels: which has the entities?"
+        asks = (
+            f"Several columns hold tags. Column {chosen} ({options[chosen]}) is read, and any "
+            "inner or other entities in the rest are left out."
+        )
         question = Question("label_column", asks, tuple(options.items()), chosen)
         (source.offer if is_sure or wanted else source.ask)(question)
     return chosen

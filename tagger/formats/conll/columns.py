@@ -2,19 +2,38 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
 
-from tagger.formats.common.spans.tags import UNKNOWN, has_prefix, parse_tag
+from tagger.formats.common.spans.tag_columns import TagColumn, likeliest
+from tagger.formats.common.spans.tags import (
+    PREFIXED,
+    UNKNOWN,
+    Spelling,
+    has_prefix,
+    is_tag,
+    parse_tag,
+    spelling_of,
+)
+from tagger.formats.conll.rows import (
+    DOCUMENT_START,
+    WORD_HEADINGS,
+    could_be_tag,
+    declared_names,
+    fields_of,
+    is_heading,
+    label_words,
+)
 from tagger.text.layout import ends_with_stop
 from tagger.text.tokens import words_of
 
-DOCUMENT_START = "-DOCSTART-"
+TASK_CELLS = ["-X-", UNKNOWN]  # between the token and the tag in Label Studio's export
 
 _SAMPLE_LINES = 3_000
-_COMMENT = re.compile(r"#+ +\S+ +\S|#\thttps?:|# *(?:newdoc|newpar|begin document|end document)")
-_WORD_HEADINGS = frozenset(["word", "words", "token", "tokens", "form", "text"])
+_COMMENT = re.compile(r"#\thttps?:|# *(?:newdoc|newpar|begin document|end document)|#+ +\S+ *[=:]")
+_FLAG = re.compile("NoSpaceAfter|EndOfSentence|EndOfLine|PySBDSegment")
+_MOST_LAYERS = 20  # columns that only some rows have
 
 
 @dataclass(frozen=True)
@@ -24,28 +43,22 @@ class Layout:
     width: int
     word: int = 0
     tag: int | None = None
-    bare: bool = False  # tags have no B- or I-
+    spelling: Spelling = PREFIXED
     of_tasks: bool = False  # Label Studio's: a task between blank lines, and two empty columns
+    names: tuple[str, ...] = ()
+    flags: int | None = None  # HIPE's MISC, which says where spaces stand and sentences end
+    # The columns that hold tags, by index. Those from `width` on are only in some rows.
+    tagged: tuple[tuple[int, TagColumn], ...] = ()
 
     @property
     def others(self) -> list[int]:
         return [i for i in range(self.word + 1, self.width) if i != self.tag and not self.of_tasks]
 
-
-def fields_of(line: str) -> list[str]:
-    """Tabs divide a line that has any, so tokens and labels may hold spaces."""
-    line = line.rstrip(" \t")
-    if "\t" in line:
-        fields = [field.strip(" ") for field in line.split("\t")]
-        return fields if "" not in fields[1:] else [fields[0], *filter(None, fields[1:])]
-    fields = line.split(" ")
-    return fields if "" not in fields else list(filter(None, fields))
-
-
-def is_heading(fields: list[str]) -> bool:
-    """Whether a first row names the columns, as in "word tag"."""
-    named = not _WORD_HEADINGS.isdisjoint(field.lower() for field in fields[:2])
-    return named and len(fields) > 1 and not any(map(_is_tag, fields))
+    def reading(self, column: TagColumn) -> "Layout":
+        """With the entities in this column."""
+        tag = next(index for index, each in self.tagged if each is column)
+        word = self.word + (tag == self.word)
+        return replace(self, word=word, tag=tag, spelling=spelling_in(column.values))
 
 
 def looks_like_columns(head: list[str]) -> bool:
@@ -55,82 +68,131 @@ def looks_like_columns(head: list[str]) -> bool:
     if not rows:
         return False
     layout = layout_of(head)
-    fitting = [row for row in rows if len(row) == layout.width]
     if layout.tag is None:
-        return len(fitting) == len(rows) and _are_tokens([row[0] for row in rows], head)
-    tags = [row[layout.tag] for row in fitting]
-    tagged = sum(tag == UNKNOWN or parse_tag(tag, layout.bare) is not None for tag in tags)
+        return all(len(row) == 1 for row in rows) and _are_tokens([row[0] for row in rows], head)
+    place = min(layout.tag, layout.width - 1)
+    fitting = [row[place] for row in rows if len(row) == layout.width]
+    longer = [(row[place], row[-1]) for row in rows if len(row) > layout.width]
+    tagged = sum(tag == UNKNOWN or is_tag(tag, layout.spelling) for tag in fitting)
+    if 4 * tagged >= len(rows):
+        tagged += sum(any(parse_tag(tag, layout.spelling) for tag in pair) for pair in longer)
     tabbed = any("\t" in line for line in head)
     # A line of prose may end in "O" or "U-boat", and a single line proves little.
-    sure = tabbed or any(tag in ("O", "o", UNKNOWN) or tag.isupper() for tag in tags)
-    enough = len(rows) > 1 or tabbed or tags[0].startswith("B-")
-    return sure and enough and 2 * tagged > len(rows)
+    sure = tabbed or any(tag in ("O", "o", UNKNOWN) or tag.isupper() for tag in fitting)
+    enough = len(rows) > 1 or tabbed or (fitting or [""])[0].startswith("B-")
+    is_marked = any(tag == UNKNOWN or parse_tag(tag, layout.spelling) for tag in fitting)
+    return sure and enough and is_marked and 2 * tagged > len(rows)
 
 
-def layout_of(head: list[str], chosen_tag: int | None = None) -> Layout:
+def layout_of(head: list[str]) -> Layout:
+    """With the entities in the likeliest column."""
     rows = _sample(head)
-    width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 2
+    if 2 * sum(row[1:3] == TASK_CELLS for row in rows) > len(rows) and _width(rows) >= 4:
+        tags = Counter(" ".join(row[3:]) for row in rows)
+        if all(label_words(row[4:]) for row in rows):
+            return Layout(4, 0, 3, spelling_in(tags), of_tasks=True)
+    width = _width(rows)
     if width == 1:
-        has_tags = any(len(row) == 2 and _is_tag(row[1]) for row in rows)
+        has_tags = any(len(row) == 2 and row[1] != "I" and could_be_tag(row[1]) for row in rows)
         return Layout(2, 0, 1) if has_tags else Layout(1)
-    columns = _columns(rows, width)
+    columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
     if not columns:
         return Layout(2, 0, 1)
-    word = 1 if width > 2 and _counts_tokens(columns[0]) else 0
-    tagged = [i for i, column in enumerate(columns) if _are_tags(column)]
-    tag = width - 1
-    if chosen_tag is not None:
-        tag = chosen_tag
-    elif word == 1 and width == 4 and tagged == [2, 3]:
-        tag = 2  # GermEval: the outer names, then the nested ones
-    elif tagged and UNKNOWN not in columns[tag] and not _are_bare(columns[tag]):
-        tag = tagged[-1]
-    if tag == word:
-        word += 1
-    of_tasks = width == 4 and {*columns[1]} == {"-X-"} and {*columns[2]} == {UNKNOWN}
-    return Layout(width, word, tag, _are_bare(columns[tag]), of_tasks)
+    names = names if len(names := heading_of(head)) == width else ()
+    is_second = bool(names) and names[0].lower() not in WORD_HEADINGS and width > 2
+    word = 1 if is_second or (width > 2 and _counts_tokens(columns[0])) else 0
+    flagged = (i for i in range(word + 1, width) if any(map(_FLAG.match, set(columns[i]))))
+    flags = names.index("MISC") if is_hipe(head) and "MISC" in names else next(flagged, None)
+    return surveyed(Layout(width, word, width - 1, names=names, flags=flags), rows)
 
 
-def label_options(head: list[str], layout: Layout) -> dict[str, str]:
-    """The columns that hold tags, by their number from 1, each with its commonest labels."""
-    return {
-        str(i + 1): f"Column {i + 1}: {common_labels(column)}"
-        for i, column in enumerate(_columns(_sample(head), layout.width))
-        if i == layout.tag or (i != layout.word and holds_tags(column))
-    }
+def surveyed(layout: Layout, rows: Iterable[list[str]]) -> Layout:
+    """With the columns that hold tags in these rows, and the entities in the likeliest."""
+    counts = _counted(rows, layout.width)
+    found = [i for i, values in counts.items() if holds_tags(values)]
+    last = counts[layout.width - 1]
+    is_blank = 2 * last[UNKNOWN] > last.total()
+    # The first column holds tags only if no other does: tokens too may look like them.
+    found = [i for i in found if i != layout.word] or ([] if is_blank else found)
+    tagged = [(i, _column(layout, i, counts[i])) for i in found]
+    if not tagged or (is_blank and all(column.is_grammar for _, column in tagged)):
+        tagged = [*dict([*tagged, (i := layout.width - 1, _column(layout, i, last))]).items()]
+    layout = replace(layout, tagged=tuple(tagged))
+    return layout.reading(likeliest([column for _, column in tagged]))
 
 
-def holds_tags(column: tuple[str, ...]) -> bool:
-    return _are_tags(column) or _are_bare(column)
+def _counted(rows: Iterable[list[str]], width: int) -> dict[int, Counter[str]]:
+    """The cells of each column. Of longer rows only those count that go on with tags."""
+    counts = {index: Counter[str]() for index in range(width)}
+    rest = iter(rows)
+    while batch := list(islice(rest, _SAMPLE_LINES)):
+        longer = [
+            row for row in batch if len(row) > width and all(map(parse_tag, row[width - 1 :]))
+        ]
+        fitting = [row for row in batch if len(row) == width] + longer
+        for index, cells in enumerate(islice(zip(*fitting, strict=False), width)):
+            counts[index].update(cells)
+        for row in longer:
+            for index, cell in enumerate(row[width : width + _MOST_LAYERS], width):
+                counts.setdefault(index, Counter())[cell] += 1
+    return counts
 
 
-def common_labels(column: Iterable[str]) -> str:
-    labels = Counter(tag[1] for field in column if (tag := parse_tag(field, True)) and tag[1])
-    return ", ".join(label for label, _ in labels.most_common(4)) or "no entities"
+def _column(layout: Layout, index: int, values: Counter[str]) -> TagColumn:
+    name = layout.names[index] if index < len(layout.names) else ""
+    return TagColumn(name if layout.names.count(name) == 1 else str(index + 1), index + 1, values)
 
 
-def _columns(rows: list[list[str]], width: int) -> list[tuple[str, ...]]:
-    return list(zip(*(row for row in rows if len(row) == width), strict=True))
+def heading_of(head: list[str]) -> tuple[str, ...]:
+    first = next(_rows(head[:_SAMPLE_LINES]), [])
+    return tuple(first if is_heading(first) else declared_names(head))
+
+
+def is_hipe(head: list[str]) -> bool:
+    return heading_of(head[:50])[:2] == ("TOKEN", "NE-COARSE-LIT")
+
+
+def spelling_in(values: Counter[str]) -> Spelling:
+    return spelling_of(values, bare=_are_bare(values))
+
+
+def holds_tags(values: Counter[str]) -> bool:
+    spelling = spelling_in(values)
+    tags = sum(count for value, count in values.items() if is_tag(value, spelling))
+    is_marked = any(parse_tag(value, spelling) for value in values)
+    return is_marked and 2 * tags > values.total() - values[UNKNOWN]
+
+
+def rows_in(lines: Iterable[str]) -> Iterator[list[str]]:
+    """The cells of the lines that seem to be tokens."""
+    rows = _rows(lines)
+    yield from (row for row in islice(rows, 1) if not is_heading(row))
+    yield from rows
+
+
+def _rows(lines: Iterable[str]) -> Iterator[list[str]]:
+    for line in lines:
+        if line.strip() and (row := fields_of(line))[0] != DOCUMENT_START:
+            is_remark = line[0] == "#" and len(row) + line.count(" ") > 1
+            if not is_remark or (any(map(could_be_tag, row[1:])) and not _COMMENT.match(line)):
+                yield row
 
 
 def _sample(head: list[str]) -> list[list[str]]:
-    lines = (line for line in head[:_SAMPLE_LINES] if line.strip() and not _COMMENT.match(line))
-    rows = [row for row in map(fields_of, lines) if row[0] != DOCUMENT_START]
-    return rows[1:] if rows and is_heading(rows[0]) else rows
+    return list(rows_in(head[:_SAMPLE_LINES]))
 
 
-def _is_tag(field: str) -> bool:
-    return field == UNKNOWN or parse_tag(field) is not None
+def _width(rows: list[list[str]]) -> int:
+    """An entity's row may have more cells: an inner entity's tag, or the rest of its label."""
+    outside = [row for row in rows if row[-1] == "O" and len(row) > 1]
+    usual = (Counter(map(len, each)).most_common(1)[0][0] for each in (rows, outside) if each)
+    return min(usual, default=2)
 
 
-def _are_tags(column: tuple[str, ...]) -> bool:
-    return 2 * sum(parse_tag(field) is not None for field in column) > len(column)
-
-
-def _are_bare(tags: tuple[str, ...]) -> bool:
+def _are_bare(values: Counter[str]) -> bool:
     """Labels without prefixes, as Stanford's tagger writes them."""
-    others = [tag for tag in tags if tag not in ("O", UNKNOWN)]
-    if not others or 4 * tags.count("O") < len(tags) or any(map(has_prefix, others)):
+    others = [tag for tag in values if tag not in ("O", UNKNOWN)]
+    if not others or 4 * values["O"] < values.total() or any(map(has_prefix, others)):
         return False
     return all(tag.isupper() and set(tag) != {"O"} for tag in others)
 

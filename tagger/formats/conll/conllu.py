@@ -4,16 +4,20 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import accumulate
 from typing import NamedTuple
 
 from tagger.corpus import Document, Sentence, TokenSpan
 from tagger.errors import InputError
 from tagger.formats.common.base import Input
 from tagger.formats.common.spans.assembly import located
-from tagger.formats.common.spans.tags import OUTSIDE, Tag, not_a_tag, parse_tag, spans_of
-from tagger.formats.conll.blocks import Block, Worded, blocks_of, documents_of
-from tagger.formats.conll.columns import fields_of
+from tagger.formats.common.spans.tags import (
+    OUTSIDE,
+    is_tag,
+    not_a_tag,
+    parse_tags,
+    spans_of,
+)
+from tagger.formats.conll.blocks import Block, Worded, blocks_of, documents_of, spaced_text
 from tagger.formats.conll.conllu_columns import (
     BLANKS,
     TEXT,
@@ -22,6 +26,7 @@ from tagger.formats.conll.conllu_columns import (
     is_comment,
     scheme_of,
 )
+from tagger.formats.conll.rows import fields_of
 from tagger.text.notices import shown
 from tagger.text.tokens import Offsets
 
@@ -31,7 +36,7 @@ _NUMBER = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 class _Word(NamedTuple):
     form: str
     row: list[str]
-    tag: Tag | None
+    tag: str | None
     space_after: bool
 
 
@@ -44,7 +49,9 @@ class _Token(NamedTuple):
 
 def read(source: Input) -> Iterator[Document]:
     scheme = scheme_of(source)
-    blocks = blocks_of(source.lines, lambda line, _: is_comment(line, scheme))
+    blocks = blocks_of(
+        source.lines, lambda line, block: not block.lines and is_comment(line, scheme)
+    )
     return documents_of(source, blocks, partial(_sentences, scheme=scheme, source=source))
 
 
@@ -91,8 +98,8 @@ def _word(row: list[str], scheme: Scheme, line: int) -> _Word:
         index, key = scheme.tag
         written = misc.get(key, BLANKS[0]) if key else row[index]
         if written == "*":  # CoNLL-U Plus: labelled, and nothing here
-            tag = OUTSIDE
-        elif written not in BLANKS and not (tag := parse_tag(written, scheme.bare)):
+            tag = "O"
+        elif written not in BLANKS and not is_tag(tag := written, scheme.spelling):
             raise InputError(not_a_tag(written), line=line)
     return _Word(row[scheme.word].strip(), row, tag, misc.get("SpaceAfter") != "No")
 
@@ -117,18 +124,18 @@ def _text(tokens: list[_Word], block: Block, source: Input) -> tuple[str, Offset
             if offsets[-1][1] == len(given[-1]):
                 return given[-1], offsets
         source.troubles.note("the tokens do not spell '# text', so it was rebuilt", block.line)
-    spaced = [token.form + " " * token.space_after for token in tokens]
-    starts = accumulate(map(len, spaced), initial=0)
-    offsets = [(start, start + len(form)) for start, form in zip(starts, forms, strict=False)]
-    return "".join(spaced).rstrip(), offsets
+    return spaced_text(forms, (token.space_after for token in tokens))
 
 
 def _spans(
     tokens: list[_Token], scheme: Scheme, source: Input, line: int
 ) -> list[TokenSpan] | None:
-    tags = [word.tag for token in tokens for word in token.words]
-    if scheme.tag is None or (scheme.says_outside and not any(tags)):
+    written = [word.tag for token in tokens for word in token.words]
+    if scheme.tag is None or (scheme.says_outside and not any(written)):
         return None
+    tags = parse_tags([tag or "O" for tag in written], scheme.spelling)
+    if None in tags:
+        raise InputError(not_a_tag(written[tags.index(None)] or ""))
     owners = [index for index, token in enumerate(tokens) for _ in token.words]
     spans: list[TokenSpan] = []
     for start, end, label in spans_of(tag or OUTSIDE for tag in tags):

@@ -8,7 +8,7 @@ from tagger.formats.common.origin import own_metadata
 from tagger.formats.common.passages import annotator_of, note_losses
 from tagger.formats.common.spans.tags import UNKNOWN, UNTYPED, iob2_tags
 from tagger.formats.conll.blocks import starts_document
-from tagger.formats.conll.columns import DOCUMENT_START
+from tagger.formats.conll.rows import DOCUMENT_START
 from tagger.text.notices import Tally, shown
 
 Scheme = Callable[[Sequence[TokenSpan], int], list[str]]

@@ -9,7 +9,7 @@ from tagger.formats import limits
 from tagger.formats.common.base import Format, Input
 from tagger.formats.common.choices import Question
 from tagger.formats.conll.columns import looks_like_columns
-from tagger.formats.conll.conllu_columns import is_conllu
+from tagger.formats.conll.format import is_dialect
 from tagger.formats.table import span_rows, span_tables
 from tagger.formats.table.delimited import (
     DELIMITERS,
@@ -24,7 +24,7 @@ from tagger.formats.table.delimited import (
 )
 from tagger.formats.table.headings import Table, has_known_name, is_number, table_of, text_column
 from tagger.formats.table.token_columns import sentence_column, tag_columns
-from tagger.formats.table.token_tables import TokenTable
+from tagger.formats.table.token_tables import TokenTable, with_entities
 from tagger.text.notices import shown
 from tagger.text.segment import segment
 
@@ -61,7 +61,7 @@ def recognises(source: Input) -> bool:
     """Asked before CoNLL, so it leaves plain columns of tokens and tags to that."""
     if announced(source.head):
         return True
-    if is_conllu(source.head):
+    if is_dialect(source.head):
         return False
     delimiter, sample = _dialect(source)
     if delimiter == ONE_COLUMN or sample[0].raw.lstrip().startswith("<"):
@@ -108,7 +108,8 @@ def read_rows(rows: Iterator[Row], source: Input) -> Iterator[Document]:
         if columns := span_rows.columns_of(table, source):
             yield from span_rows.read(table, columns, body, source)
         elif tag_columns(table):
-            yield from TokenTable(table, source).documents(body)
+            longer, body = with_entities(table, body)
+            yield from TokenTable(longer if tag_columns(longer) else table, source).documents(body)
         elif span_tables.label_columns(table) or source.choices.label_column:
             yield from span_tables.read(table, (r for r in body if r.filled or r.fault), source)
         else:

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from tagger.formats.common.spans.tags import has_prefix, parse_tag
+from tagger.formats.common.spans.tags import Spelling, is_tag, parse_tag, spelling_of
 from tagger.formats.table.headings import WORD_NAMES, Table, folded, is_number
 
 _SENTENCE = re.compile(r"(?:sentence|sent|s)[_-]?(?:#|id|idx|index|no\.?|nr|num|number)?")
@@ -49,14 +49,20 @@ def are_numbered(cells: list[str]) -> bool:
     return bool(cells) and all(cell.isdecimal() for cell in cells)
 
 
-def are_bare(cells: list[str]) -> bool:
-    return 3 * cells.count("O") >= len(cells) > 0 and not any(map(has_prefix, cells))
+def spelling_in(cells: list[str]) -> Spelling:
+    return spelling_of(cells, bare=3 * cells.count("O") >= len(cells) > 0)
 
 
 def _are_tags(cells: list[str]) -> bool:
-    tags = [cell for cell in cells if parse_tag(cell) and " " not in cell]
-    is_marked = any(tag == "O" or tag[:2].upper() == "B-" for tag in tags)
-    return are_bare(cells) or (is_marked and 3 * len(tags) >= 2 * len(cells))
+    spelling = spelling_in(cells)
+    tags = [cell for cell in cells if is_tag(cell, spelling) and not _is_list(cell)]
+    is_marked = any(tag == "O" or (parse_tag(tag, spelling) or "I")[0] == "B" for tag in tags)
+    return spelling.bare or (is_marked and 3 * len(tags) >= 2 * len(cells))
+
+
+def _is_list(cell: str) -> bool:
+    """Several tags, or a text, as against one tag whose label has a space in it."""
+    return " " in cell and (cell.count(" ") > 3 or any(map(parse_tag, cell.split()[1:])))
 
 
 def word_columns(table: Table, tags: list[int]) -> list[int]:

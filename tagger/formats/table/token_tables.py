@@ -1,23 +1,25 @@
 """A table with a token and its tag in each row."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, pairwise
+from dataclasses import replace
+from itertools import accumulate, chain, islice, pairwise
 
 from tagger.corpus import Document, Span
 from tagger.errors import InputError
 from tagger.formats.common.base import EXCERPT, Input
 from tagger.formats.common.choices import Question
 from tagger.formats.common.spans.assembly import GivenSentence, assemble
-from tagger.formats.common.spans.tags import UNKNOWN, parse_tag, spans_of
-from tagger.formats.conll.columns import DOCUMENT_START
+from tagger.formats.common.spans.tag_columns import TagColumn, chosen_column
+from tagger.formats.common.spans.tags import OUTSIDE, UNKNOWN, not_a_tag, parse_tags, spans_of
+from tagger.formats.conll.rows import DOCUMENT_START
 from tagger.formats.table.delimited import Row
 from tagger.formats.table.headings import WORD_NAMES, Table
 from tagger.formats.table.token_columns import (
-    TAG_NAMES,
-    are_bare,
     are_numbered,
     document_column,
     sentence_column,
+    spelling_in,
     tag_columns,
     word_columns,
 )
@@ -26,34 +28,68 @@ from tagger.text.sentences import MAX_SENTENCE_TOKENS, sentence_starts
 from tagger.text.tokens import join_words
 
 _EXCERPT_SENTENCES, _LONGEST_DOCUMENT = 20, 5_000
+_FARTHEST_ROWS = 100_000
+
+
+def with_entities(table: Table, rows: Iterator[Row]) -> tuple[Table, Iterator[Row]]:
+    """Where the first rows cannot tell which column has the entities, the sample goes on."""
+    tags, ahead = tag_columns(table), []
+    columns = (TagColumn(table.names[i], None, Counter(table.column(i))) for i in tags)
+    if len(tags) > 1 and not any(column.has_entities for column in columns):
+        ahead = list(islice(rows, _FARTHEST_ROWS))
+        table = replace(table, body=[row for row in ahead if row.filled])
+    return table, chain(ahead, rows)
 
 
 class TokenTable:
     def __init__(self, table: Table, source: Input) -> None:
         self._table, self._source = table, source
-        tags = tag_columns(table)
-        words = word_columns(table, tags)
-        self._tag = self._choose("label_column", "the entities' tags", tags[::-1], TAG_NAMES)
-        self._word = self._choose("column", "the tokens", words, WORD_NAMES)
         names = source.choices.tag_names
         self._named = {str(number): name for number, name in enumerate(names)}
+        tags = tag_columns(table)
+        self._tag = self._tag_column(tags)
+        self._word = self._word_column(word_columns(table, tags))
         if are_numbered(table.column(self._tag)) and not names:
             source.ask(
                 Question("tag_names", "The tags are numbers. What are their names?", (), None)
             )
-        self._bare = are_bare([self._named.get(tag, tag) for tag in table.column(self._tag)])
+        self._spelling = spelling_in(self._written(self._tag))
+        self._outer = [index for index in tags if index < self._tag and self._is_inner(index)]
         self._keys = sentence_column(table), document_column(table)
         taken = (self._tag, self._word, *self._keys)
         self._others = [i for i in range(len(table.names)) if i not in taken and table.column(i)]
 
-    def _choose(self, choice: str, what: str, columns: list[int], usual: tuple[str, ...]) -> int:
+    def _written(self, index: int) -> list[str]:
+        return [self._named.get(tag, tag) for tag in self._table.column(index)]
+
+    def _is_inner(self, other: int) -> bool:
+        """Whether the chosen column has cells only where entities are nested in the other's."""
+        tags = self._table.column(self._tag)
+        return "O" not in tags and len(tags) < len(self._table.column(other))
+
+    def _tag_column(self, tags: list[int]) -> int:
         table, source = self._table, self._source
-        named = next((i for i in map(table.find, usual) if i in columns), None)
-        if given := getattr(source.choices, choice):
+        if given := source.choices.label_column:
+            tags = [*tags, table.chosen(given, source)]
+        columns = {i: self._candidate(i) for i in sorted(set(tags))}
+        chosen = chosen_column([*columns.values()], source)
+        return next(index for index, column in columns.items() if column is chosen)
+
+    def _candidate(self, index: int) -> TagColumn:
+        """Until numbers have names, any but 0 may be an entity."""
+        tags = self._written(index)
+        if are_numbered(tags):
+            tags = [f"I-{tag}" if tag.strip("0") else "O" for tag in tags]
+        return TagColumn(self._table.names[index], index + 1, Counter(tags))
+
+    def _word_column(self, columns: list[int]) -> int:
+        table, source = self._table, self._source
+        named = next((i for i in map(table.find, WORD_NAMES) if i in columns), None)
+        if given := source.choices.column:
             named = table.chosen(given, source)
         index = columns[0] if named is None else named
-        options = tuple((table.names[i], shown(table.column(i)[:6])) for i in sorted(columns))
-        question = Question(choice, f"Which column holds {what}?", options, table.names[index])
+        options = tuple((table.names[i], shown(table.column(i)[:6])) for i in columns)
+        question = Question("column", "Which column holds the tokens?", options, table.names[index])
         (source.ask if named is None and len(columns) > 1 else source.offer)(question)
         return index
 
@@ -96,8 +132,8 @@ class TokenTable:
     def _divided(self, rows: list[Row], starts_document: bool) -> Iterator[tuple[bool, list[Row]]]:
         starts = [0]
         if len(rows) > MAX_SENTENCE_TOKENS and self._keys[0] is None:
-            tags = (parse_tag(tag, self._bare) for tag in self._tags(rows))
-            whole = [span[:2] for span in spans_of(tag or ("O", "") for tag in tags)]
+            tags = parse_tags(self._tags(rows), self._spelling)
+            whole = [span[:2] for span in spans_of(tag or OUTSIDE for tag in tags)]
             words = [row.cells[self._word].strip() or "?" for row in rows]
             starts = sentence_starts(*join_words(words), self._source.language, whole)
             self._source.troubles.note("sentences were divided by punctuation", rows[0].line)
@@ -107,6 +143,8 @@ class TokenTable:
     def _tags(self, rows: list[Row]) -> list[str]:
         """Empty for a sentence that nobody has labelled."""
         tags = [row.cells[self._tag].strip() for row in rows]
+        if any(row.cells[index].strip() for index in self._outer for row in rows):
+            tags = [tag or "O" for tag in tags]
         return [] if set(tags) <= {"", UNKNOWN} else [self._named.get(tag, tag) for tag in tags]
 
     def _is_sound(self, rows: list[Row]) -> bool:
@@ -114,10 +152,10 @@ class TokenTable:
         with self._source.row(rows[0].line, lambda: "\n".join(row.raw for row in rows)):
             if faulty := next((row for row in rows if row.fault), None):
                 raise InputError(faulty.fault or "", line=faulty.line)
-            for row, tag in zip(rows, self._tags(rows), strict=False):
-                if not parse_tag(tag, self._bare):
-                    cause = f"{shown(tag)} is not a tag; expected O, or one like B-PER or I-PER"
-                    raise InputError(cause, line=row.line)
+            written = self._tags(rows)
+            if None in (tags := parse_tags(written, self._spelling)):
+                at = tags.index(None)
+                raise InputError(not_a_tag(written[at]), line=rows[at].line)
             return True
         return False
 
@@ -127,7 +165,7 @@ class TokenTable:
         for first, rows in zip(firsts, sentences, strict=False):
             line, offsets = join_words([row.cells[self._word].strip() for row in rows], start)
             tags = self._tags(rows)
-            found = spans_of(filter(None, (parse_tag(tag, self._bare) for tag in tags)))
+            found = spans_of(filter(None, parse_tags(tags, self._spelling)))
             spans += [Span(offsets[a][0], offsets[b - 1][1], label) for a, b, label in found]
             columns = {self._table.names[i]: [row.cells[i] for row in rows] for i in self._others}
             given.append(GivenSentence(first, bool(tags), columns))

@@ -9,10 +9,18 @@ from tagger.corpus import Document, Span
 from tagger.errors import InputError
 from tagger.formats.common.base import Input
 from tagger.formats.common.spans.assembly import GivenSentence, assemble, located
-from tagger.formats.common.spans.tags import Tag, parse_tag, spans_of
+from tagger.formats.common.spans.tags import (
+    BARE,
+    OUTSIDE,
+    PREFIXED,
+    Spelling,
+    Tag,
+    not_a_tag,
+    parse_tag,
+    parse_tags,
+    spans_of,
+)
 from tagger.text.notices import shown
-
-OUTSIDE: Tag = ("O", "")
 
 _UNKNOWN = (None, "-", "_", "")
 
@@ -24,9 +32,21 @@ def tag_of(written: Any, *, bare: bool = False) -> Tag | None:
     if isinstance(written, str):
         if written[:2] in ("B-", "I-") and written[2:].strip():
             return written[0], written[2:]
-        if tag := parse_tag(written.strip(), bare):
+        if tag := parse_tag(written.strip(), BARE if bare else PREFIXED):
             return tag
     raise InputError(f"{shown(written)} is not a tag; expected O, or one like B-PER or I-PER")
+
+
+def tags_of(written: Sequence[Any], spelling: Spelling = PREFIXED) -> list[Tag | None]:
+    """The tags of a row of JSON. None is for one that says that nobody knows."""
+    tags = parse_tags([each.strip() if isinstance(each, str) else "" for each in written], spelling)
+    for index, each in enumerate(written):
+        is_prefixed = isinstance(each, str) and each[:2] in ("B-", "I-") and each[2:].strip()
+        if is_prefixed and not spelling.suffixed:
+            tags[index] = each[0], each[2:]  # JSON can hold any label
+        elif not tags[index] and each not in _UNKNOWN:
+            raise InputError(not_a_tag(str(each)))
+    return tags
 
 
 def assemble_tagged(

@@ -1,0 +1,104 @@
+"""Reading a row that has more or fewer cells than its file's others."""
+
+from tagger.errors import InputError
+from tagger.formats.common.spans.tags import UNKNOWN, is_tag, parse_tag
+from tagger.formats.conll.columns import TASK_CELLS, Layout, spelling_in
+from tagger.formats.conll.rows import fields_of, label_words
+from tagger.text.notices import shown
+
+Mended = tuple[list[str], str]  # a cell for each column, and what to tell the user of it
+
+
+class Mender:
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._width = layout, layout.width
+        self._values = {index: column.values for index, column in layout.tagged}
+        self._spellings = {index: spelling_in(values) for index, values in self._values.items()}
+        self._labels = {label for _, column in layout.tagged for label in column.labels}
+        self._layers = [i for i, column in layout.tagged if not column.is_grammar]
+
+    def mended(self, line: str) -> Mended:
+        cells, width = fields_of(line), self._width
+        mend = self._longer if len(cells) > width else self._shorter
+        if self._layout.tag is not None and (found := mend(cells, line)):
+            return found
+        raise InputError(f"expected {width} columns but found {len(cells)}: {shown(line)}")
+
+    def _shorter(self, cells: list[str], line: str) -> Mended | None:
+        layout, missing = self._layout, self._width - len(cells)
+        if missing == 1 and line[0] in " \t" and layout.word == 0 and self._fits(["", *cells]):
+            return ["", *cells], ""
+        with_empty = [cell.strip(" ") for cell in line.split("\t")][: self._width]
+        if len(with_empty) == self._width and self._fits(with_empty):
+            return [with_empty[0], *(cell or UNKNOWN for cell in with_empty[1:])], ""
+        if len(cells) <= layout.word + (layout.tag != 0):
+            return None
+        # Only the first layer of entities has a tag in every row.
+        first, lacking = min(self._layers, default=layout.tag or 0), range(len(cells), self._width)
+        padded = cells + ["O" if index in self._values else UNKNOWN for index in lacking]
+        if first < len(cells) and self._fits(padded):
+            is_plain = all(index in self._values for index in lacking)
+            return padded, "" if is_plain else "a row lacks its last columns"
+        if first == self._width - 1 and (tag := parse_tag(cells[-1], layout.spelling)):
+            is_other = any(cells[-1] in v for index, v in self._values.items() if index != first)
+            if tag[0] == "O" or not is_other:
+                row = [*cells[:-1], *[UNKNOWN] * missing, cells[-1]]
+                return row, "a row lacks a column between its token and its tag"
+        return None
+
+    def _longer(self, cells: list[str], line: str) -> Mended | None:
+        layout, width, word = self._layout, self._width, self._layout.word
+        extra = len(cells) - width
+        if extra == 1 and not cells[0]:
+            return cells[1:], ""
+        if layout.of_tasks:
+            at = next((i for i in range(1, extra + 2) if cells[i : i + 2] == TASK_CELLS), None)
+            row = [" ".join(cells[:at]), *TASK_CELLS, " ".join(cells[(at or 0) + 2 :])]
+            return (row, "") if at else None
+        joined = [
+            *cells[:word],
+            " ".join(cells[word : word + extra + 1]),
+            *cells[word + extra + 1 :],
+        ]
+        is_spaced = "\t" not in line
+        # In "Boeing B-52 B-PRODUCT" only the file's other rows tell which cell is the tag.
+        if is_spaced and self._fits(joined) and not (self._fits(cells) and self._is_known(cells)):
+            return joined, "a token has a space in it"
+        if not self._fits(cells):
+            return None
+        if all(is_tag(cell, layout.spelling) for cell in cells[width:]):
+            is_offered = width in self._values or set(cells[width:]) == {"O"}
+            return cells, "" if is_offered else "a row has more tags, for inner entities, left out"
+        if is_spaced and layout.tag == width - 1 and label_words(cells[width:]):
+            return self._with_spaced_label(cells)
+        return cells[:width], "a row has more columns than the others, and those were left out"
+
+    def _with_spaced_label(self, cells: list[str]) -> Mended | None:
+        """A word after a tag that is whole in other rows is more likely a slip."""
+        last, spelling = self._width - 1, self._layout.spelling
+        if self._label(cells[last]) in ("", *self._labels):
+            return None
+        row = [*cells[:last], " ".join(cells[last:])]
+        is_sound = parse_tag(row[last], spelling) is not None
+        return (
+            (row, f"the label {shown(self._label(row[last]))} has a space in it")
+            if is_sound
+            else None
+        )
+
+    def _label(self, written: str) -> str:
+        return (parse_tag(written, self._layout.spelling) or ("", ""))[1]
+
+    def _fits(self, cells: list[str]) -> bool:
+        """Whether there is a tag wherever other rows have one."""
+        places = self._spellings or {self._layout.tag or 0: self._layout.spelling}
+        return all(
+            is_tag(cells[index], spelling)
+            or (cells[index] == UNKNOWN and index != self._layout.tag)
+            for index, spelling in places.items()
+            if index < self._width
+        )
+
+    def _is_known(self, cells: list[str]) -> bool:
+        place = min(self._layout.tag or 0, self._width - 1)
+        return self._label(cells[place]) in ("", *self._labels)
