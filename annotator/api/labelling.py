@@ -9,6 +9,7 @@ from ninja import Body, Field, Router, Schema
 from annotator.api.schemas import Span
 from annotator.database.prepared import prepared
 from annotator.labelling import answers
+from annotator.labelling.conflicts import Basis
 from annotator.labelling.leases import lease_next
 from annotator.labelling.revisions import Reader, every_label
 from annotator.pool.cuts import moved, rewound
@@ -50,6 +51,10 @@ class AnswerIn(Schema):
     spans: list[Span]
     # Answers stay for ever, and so would a sum of their times that overflows.
     seconds: float | None = Field(None, ge=0, le=10**7)
+    replace: bool = Field(
+        default=True,
+        description="If false, it is refused when the caller has already answered differently.",
+    )
 
 
 class AnswerOut(Schema):
@@ -103,7 +108,8 @@ def save_answer(request: HttpRequest, sentence_id: int, body: AnswerIn) -> dict[
         (s.start, s.end, former.get(s.label) or ids[check_choice("label", s.label, ids)])
         for s in body.spans
     ]
-    answer = answers.save_answer(sentence, user, spans, body.seconds, tokenisation=0)
+    basis = None if body.replace else Basis()
+    answer = answers.save_answer(sentence, user, spans, body.seconds, tokenisation=0, basis=basis)
     accepted = bool(_annotations_by(user.pk, sentence.pk))
     return {"id": answer.pk, "accepted": accepted}
 

@@ -19,9 +19,9 @@ class Legend:
     def __init__(self, project_id: int, seen: Collection[int] | None) -> None:
         labels = {label.pk: label for label in every_label(project_id)}
         active = [label for label in labels.values() if label.state == Label.State.ACTIVE]
-        # An answer may have waited while its labels were merged or archived.
+        # An answer may have waited while its labels were merged, archived or undone.
         followed = {pk: labels[label.merged_into_id or pk] for pk, label in labels.items()}
-        usable = (Label.State.ACTIVE, Label.State.ARCHIVED)
+        usable = (Label.State.ACTIVE, Label.State.ARCHIVED, Label.State.DECLINED)
         self.today = {pk: label for pk, label in followed.items() if label.state in usable}
         self.seen = [label for label in active if seen is None or label.pk in seen]
         self._unseen = [label for label in active if label not in self.seen]

@@ -1,13 +1,14 @@
-"""Keeping a sentence that was fetched ahead as fresh as the requests and the ranking."""
+"""Keeping the sentences that a page holds as fresh as the requests and the ranking."""
 
 from collections.abc import Collection
 from itertools import islice
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from annotator.database.prepared import prepared
+from annotator.labelling.given import prefer_given
 from annotator.labelling.leases import ORDINARY, hand_over, promote_requested
-from annotator.labelling.models import Lease, QueueEntry, Reason
+from annotator.labelling.models import SUGGESTED, Lease, QueueEntry, Reason
 from annotator.labelling.supply import Supply, any_request, offer_of
 from annotator.labelling.turns import project_turn
 from annotator.projects.models import Project, User
@@ -26,8 +27,8 @@ def lease_fresher(
         return []
     [lease] = held
     stale = any(
-        lease.reason == Reason.RANDOM or lease.trained_on != trained_on
-        for (trained_on,) in _age_of_ranking(project.pk)
+        lease.reason == Reason.RANDOM or (lease.trained_on, lease.setup) != age
+        for age in _age_of_ranking(project.pk)
     )
     if not stale and not any_request(project.pk):
         return []
@@ -49,14 +50,45 @@ def lease_fresher(
         return [best]
 
 
+def suggest_again(project: Project, user: User, sentence_id: int, setup: int) -> Lease | None:
+    """The lease with today's suggestions, if the model is no longer of the `setup` on screen.
+
+    A model that has only learnt more answers does not count. A team makes one every few seconds,
+    and the suggestions would keep changing under the reader's eyes.
+    """
+    if not _outdated(project.pk, user.pk, sentence_id, setup):
+        return None
+    with project_turn(project.pk, durable=False):
+        held = _outdated(project.pk, user.pk, sentence_id, setup)
+        if not held or not (entries := _entries_of([sentence_id])):
+            return None
+        [lease], offer = held, offer_of(entries[0].sentence, entries[0])
+        # The row stays, since leases are resumed in the order of their ids.
+        offer.pk, offer.project, offer.user = lease.pk, project, user
+        offer.expires_at = lease.expires_at
+        if lease.reason == Reason.REQUESTED:
+            offer.reason = lease.reason
+        prefer_given(project.pk, [offer])
+        offer.save(force_update=True)
+        return offer
+
+
+@prepared
+def _outdated(project: int, user: int, sentence: int, setup: int) -> QuerySet[Lease]:
+    held = Lease.objects.filter(project=project, user=user, sentence=sentence, reason__in=SUGGESTED)
+    today = QueueEntry.objects.filter(sentence=OuterRef("sentence")).values("setup")[:1]
+    return held.alias(today=Subquery(today)).filter(today__isnull=False).exclude(today=setup)
+
+
 @prepared
 def _ordinary(project: int, user: int, sentence: int) -> QuerySet[Lease]:
     return Lease.objects.filter(project=project, user=user, sentence=sentence, reason__in=ORDINARY)
 
 
 @prepared
-def _age_of_ranking(project: int) -> QuerySet[QueueEntry, tuple[int]]:
-    return QueueEntry.objects.filter(project=project).order_by("rank").values_list("trained_on")[:1]
+def _age_of_ranking(project: int) -> QuerySet[QueueEntry, tuple[int, int]]:
+    ranking = QueueEntry.objects.filter(project=project).order_by("rank")
+    return ranking.values_list("trained_on", "setup")[:1]
 
 
 @prepared

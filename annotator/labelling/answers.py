@@ -14,6 +14,7 @@ from annotator.database.prepared import prepared
 from annotator.jobs.requests import request_job
 from annotator.labelling.accepting import Legend, accept, may_replace
 from annotator.labelling.availability import has_row, is_live
+from annotator.labelling.conflicts import Basis
 from annotator.labelling.leases import end_leases
 from annotator.labelling.models import Answer, Lease, Reason, Request, Skip
 from annotator.labelling.revisions import Reader
@@ -37,6 +38,7 @@ class Visit:
     sentence: Sentence
     spans: list[LabelSpan] | None
     at: datetime
+    revision: int = 0  # the answer's id
 
 
 def sentence_in(project: Project, sentence_id: int) -> Sentence:
@@ -73,6 +75,7 @@ def save_answer(
     cuts: Iterable[tuple[int, int]] = (),
     seen_labels: Collection[int] | None = None,
     may_settle: bool = True,
+    basis: Basis | None = None,
 ) -> Answer:
     """Store (start, end, label id) spans as the user's latest revision. Safe to repeat.
 
@@ -83,6 +86,8 @@ def save_answer(
     second opinion, and so does anybody's second look. A late answer, whose lease has gone to
     another person, is stored all the same. A lead's edit, revert or review also settles the
     sentence's dispute, if it `may_settle`.
+
+    With a `basis`, an answer that would replace one that its author has not seen is refused.
     """
     if seconds is not None and not (math.isfinite(seconds) and seconds >= 0):
         raise InputError(f"seconds must be 0 or more, not {seconds}")
@@ -111,6 +116,7 @@ def save_answer(
             suggestions=found.suggested if is_held else None,
             reason=_reason(sentence, reason, found.held_for if is_held else None, latest),
             seconds=seconds,
+            edit_session=basis.edit_session if basis else "",
         )
         answer.accepted = may_replace(current, user, answer.reason)
         is_verdict = may_settle and answer.accepted and answer.reason in DELIBERATE
@@ -122,6 +128,8 @@ def save_answer(
             answer.spans = legend.with_hidden(answer.spans, legend.followed(earlier))
         if latest and not was_cut and _repeats(answer, latest, history[-1], current, legend):
             return latest
+        if basis and current:
+            basis.check(history, user, overrules=answer.settles)
         if answer.accepted and current and current.author_id is None:
             _keep_imported(sentence, current)
         answer.save()
@@ -139,10 +147,12 @@ def save_answer(
     return answer
 
 
-def skip(sentence: Sentence, user: User, reason: str = "") -> None:
+def skip(sentence: Sentence, user: User, reason: str = "", basis: Basis | None = None) -> None:
     """Never serve the sentence to this user again. It stays unlabelled. Safe to repeat."""
     reason = reason.replace("\0", "").encode(errors="replace").decode()  # what a database takes
     with project_turn(sentence.project_id):
+        if basis and Annotation.objects.filter(sentence=sentence).exists():
+            basis.check(list(sentence.answers.order_by("id")), user)
         Skip.objects.update_or_create(
             sentence=sentence,
             user=user,
@@ -162,13 +172,21 @@ def recent_visits(project: Project, user: User, limit: int = 20) -> list[Visit]:
     skips = Skip.objects.filter(~Exists(theirs), user=user, **live)
     reader = Reader(project.pk)
     visits = [
-        Visit(answer.sentence, reader.spans(answer), answer.created_at)
+        Visit(answer.sentence, reader.spans(answer), answer.created_at, answer.pk)
         for answer in answers.select_related("sentence").order_by("-created_at")[:limit]
     ] + [
         Visit(skipped.sentence, None, skipped.created_at)
         for skipped in skips.select_related("sentence").order_by("-created_at")[:limit]
     ]
     return sorted(visits, key=lambda visit: visit.at, reverse=True)[:limit]
+
+
+def latest_answer(project: Project, user: User, sentence_id: int) -> Visit | None:
+    theirs = Answer.objects.filter(project=project, sentence=sentence_id, author=user)
+    if answer := theirs.select_related("sentence").order_by("id").last():
+        spans = Reader(project.pk).spans(answer)
+        return Visit(answer.sentence, spans, answer.created_at, answer.pk)
+    return None
 
 
 @prepared

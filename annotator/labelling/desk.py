@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-from django.db.models import F, QuerySet
+from django.conf import settings
+from django.db.models import F, Max, QuerySet
+from django.urls import reverse
 from django.utils import timezone
 
 from annotator.database.prepared import prepared
@@ -28,6 +30,16 @@ def owner_key(user: User) -> str:
     return f"{user.pk}-{user.date_joined:%Y%m%d%H%M%S}"
 
 
+def caller(user: User) -> dict[str, Any]:
+    """What a page needs to call the desk of any project. The 0 in a URL stands for its id."""
+    urls = {name: reverse(f"desk-{name}", args=[0]) for name in ("sync", "save", "pace")}
+    return {
+        "owner": owner_key(user),
+        "csrfCookie": settings.CSRF_COOKIE_NAME,
+        "urls": urls | {"desk": reverse("desk", args=[0])},
+    }
+
+
 def labels_of(project: Project) -> list[dict[str, Any]]:
     """`aliases` are the labels merged into one, which an open page's spans may still name."""
     labels = every_label(project.pk)
@@ -41,9 +53,10 @@ def labels_of(project: Project) -> list[dict[str, Any]]:
 
 
 def leased(lease: Lease) -> dict[str, Any]:
-    sentence, sought = lease.sentence, []
+    sentence, sought, revision = lease.sentence, [], 0
     if lease.reason == Reason.SECOND_LOOK:
         sought = labels_unknown_in(sentence)  # the answer will speak for them all
+        revision = _revision_of(sentence)
     else:  # another person's cuts would give their answer away
         sentence = rewound(sentence, 0)
     return _text_of(sentence) | {
@@ -51,6 +64,8 @@ def leased(lease: Lease) -> dict[str, Any]:
         "spans": moved(lease.suggestions, lease.sentence, sentence),
         "doubtful": [] if lease.sentence.length != sentence.length else least_sure(lease.doubts),
         "sought": sought,
+        "revision": revision,
+        "setup": lease.setup,
     }
 
 
@@ -60,6 +75,7 @@ def visited(visit: Visit) -> dict[str, Any]:
             "reason": "answered",
             "spans": visit.spans,
             "doubtful": [],
+            "revision": visit.revision,
         }
     # An answer now would be made without sight of the annotation, so it must not replace that.
     taken = Annotation.objects.filter(sentence=visit.sentence).exists()
@@ -68,12 +84,14 @@ def visited(visit: Visit) -> dict[str, Any]:
         "served": Reason.SECOND_OPINION if taken else None,
         "spans": [],
         "doubtful": [],
+        "revision": 0,
     }
 
 
 def opened(sentence: Sentence, user: User) -> dict[str, Any]:
     """A sentence to edit: a lead starts from the annotation, and an annotator from their own."""
     reader = Reader(sentence.project_id)
+    revision = _revision_of(sentence)  # read first, so that it is never newer than the spans
     if leads(user, sentence.project_id):
         # One query, so that the spans and the tokens are of the same moment.
         annotation = Annotation.objects.select_related("sentence").filter(pk=sentence.pk).first()
@@ -84,7 +102,8 @@ def opened(sentence: Sentence, user: User) -> dict[str, Any]:
         spans = reader.spans(own)
     else:
         sentence, spans = rewound(sentence, 0), []
-    return _text_of(sentence) | {"reason": Reason.EDIT, "spans": spans, "doubtful": []}
+    shown = {"reason": Reason.EDIT, "spans": spans, "doubtful": [], "revision": revision}
+    return _text_of(sentence) | shown
 
 
 def least_sure(doubts: Sequence[float]) -> list[int]:
@@ -104,6 +123,11 @@ def why_empty(project: Project, user: User) -> str:
         return "no-labels"
     held = Lease.objects.filter(project=project, expires_at__gt=timezone.now())
     return "taken" if held.exclude(user=user).exists() else "finished"
+
+
+def _revision_of(sentence: Sentence) -> int:
+    """The id of its newest answer. The page sends it back as a save's `Basis`."""
+    return int(sentence.answers.aggregate(newest=Max("id", default=0))["newest"])
 
 
 @prepared

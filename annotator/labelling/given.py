@@ -7,16 +7,14 @@ from django.db.models import F, OuterRef, QuerySet, Subquery
 
 from annotator.database.prepared import prepared
 from annotator.labelling.availability import is_live
-from annotator.labelling.models import Lease, Reason
+from annotator.labelling.models import SUGGESTED, Lease
 from annotator.labelling.revisions import Reader
 from annotator.pool.models import Sentence, Split, Suggestion
-
-_NEW_WORK = (Reason.RANDOM, Reason.COLD_START, Reason.RANKED, Reason.REQUESTED)
 
 
 def prefer_given(project_id: int, leases: Sequence[Lease]) -> None:
     """Only one copy of a sentence is served, so any copy's suggestions count: the latest."""
-    offers = [o for o in leases if o.reason in _NEW_WORK and o.sentence.split == Split.POOL]
+    offers = [o for o in leases if o.reason in SUGGESTED and o.sentence.split == Split.POOL]
     if not (given := dict(_given(project_id, [offer.sentence.fingerprint for offer in offers]))):
         return
     reader = Reader(project_id)

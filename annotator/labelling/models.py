@@ -24,6 +24,10 @@ class Reason(models.TextChoices):
     REVIEW = "review"
 
 
+# New work, which is served with the model's suggestions.
+SUGGESTED = (Reason.RANDOM, Reason.COLD_START, Reason.RANKED, Reason.REQUESTED)
+
+
 class Offer(models.Model):
     """A sentence with what the model made of it."""
 
@@ -33,6 +37,8 @@ class Offer(models.Model):
     suggestions = models.JSONField(default=list)  # LabelSpans
     doubts = models.JSONField(default=list)  # from 0 to 1 for each word; empty without a model
     trained_on = models.PositiveBigIntegerField(default=0)  # words that the model had learnt from
+    # A hash of all that shaped the model but for the answers, such as its base model.
+    setup = models.PositiveBigIntegerField(default=0)
 
     class Meta:
         abstract = True
@@ -103,6 +109,7 @@ class Answer(models.Model):
     settles = models.BooleanField(default=False)  # a lead's verdict, whatever their role is now
     undone = models.BooleanField(default=False)  # it counts for nothing; only the history shows it
     seconds = models.FloatField(null=True)
+    edit_session = models.CharField(max_length=32, blank=True, default="")  # see conflicts.Basis
     created_at = models.DateTimeField(default=timezone.now)
 
     objects = StandingAnswers()

@@ -115,7 +115,7 @@ class Supply:
 
 def offer_of(sentence: Sentence, entry: QueueEntry | None) -> Lease:
     """An unsaved lease with what the ranking says of the sentence."""
-    fields = ("reason", "suggestions", "doubts", "trained_on") if entry else ()
+    fields = ("reason", "suggestions", "doubts", "trained_on", "setup") if entry else ()
     return Lease(sentence=sentence, **{name: getattr(entry, name) for name in fields})
 
 

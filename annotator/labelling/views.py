@@ -5,10 +5,8 @@ from datetime import UTC, datetime
 from functools import wraps
 from typing import Annotated, Any, Literal
 
-from django.conf import settings
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
-from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
@@ -16,10 +14,12 @@ from markdown_it import MarkdownIt
 from pydantic import BaseModel, Field, ValidationError
 
 from annotator.labelling import answers, desk, leases
-from annotator.labelling.ahead import lease_fresher
+from annotator.labelling.ahead import lease_fresher, suggest_again
+from annotator.labelling.conflicts import Basis, ConflictError
 from annotator.labelling.models import Reason
 from annotator.labelling.pace import pace_of
 from annotator.pool.cuts import MOST_CUTS
+from annotator.pool.models import Sentence
 from annotator.projects.access import project_for, user_of
 from annotator.projects.models import Project, User
 from tagger.errors import InputError
@@ -30,9 +30,16 @@ Number = Annotated[int, Field(strict=True, ge=0, lt=2**53)]
 Ids = Annotated[list[Number], Field(max_length=500)]
 
 
+class OnScreen(BaseModel):
+    sentence: Number
+    revision: Number = 0
+    setup: Number | None = None  # of its suggestions; None once somebody has touched them
+
+
 class Sync(BaseModel):
     count: int = Field(0, ge=0, le=2)  # sentences wanted
     holding: Ids = []  # on screen and fetched ahead
+    current: OnScreen | None = None
     ahead: Number | None = None
     release: Ids = []
     unsaved: Ids = []
@@ -47,6 +54,8 @@ class Save(BaseModel):
     cuts: list[tuple[Number, Number]] = Field([], max_length=MOST_CUTS)
     labels: list[Number] | None = None  # that the page offered
     served: Literal["second-opinion", "second-look", "edit"] | None = None
+    revision: Number | None = None  # answers that have waited since 0.2.0 have none
+    edit_session: str = Field("", pattern=r"^[0-9a-f]{0,32}$")
 
 
 class Pace(BaseModel):
@@ -84,12 +93,8 @@ def desk_call(
 def open_desk(request: HttpRequest, project_id: int) -> HttpResponse:
     project, user = project_for(request, project_id), user_of(request)
     start: dict[str, Any] = {
-        "owner": desk.owner_key(user),
+        **desk.caller(user),
         "project": project.pk,
-        "csrfCookie": settings.CSRF_COOKIE_NAME,
-        "urls": {
-            name: reverse(f"desk-{name}", args=[project.pk]) for name in ("sync", "save", "pace")
-        },
         "labels": desk.labels_of(project),
     }
     if wanted := request.GET.get("sentence"):
@@ -133,17 +138,44 @@ def sync(project: Project, user: User, body: bytes) -> dict[str, Any]:
     return {
         "labels": labels,
         "held": held,
+        **(_news_of(project, user, asked.current, held) if asked.current else {}),
         "sentences": [desk.leased(lease) for lease in leased],
         "empty": desk.why_empty(project, user) if asked.count and not leased else None,
     }
 
 
+def _news_of(project: Project, user: User, current: OnScreen, held: list[int]) -> dict[str, Any]:
+    """The answer that the user has given elsewhere, or else newer suggestions."""
+    if current.sentence not in held:
+        visit = answers.latest_answer(project, user, current.sentence)
+        if visit and visit.revision > current.revision:
+            return {"answered": desk.visited(visit)}
+    elif current.setup is not None and (
+        lease := suggest_again(project, user, current.sentence, current.setup)
+    ):
+        return {"resuggested": desk.leased(lease)}
+    return {}
+
+
 @desk_call
 def save(project: Project, user: User, body: bytes) -> dict[str, Any]:
+    """Store an answer or a skip. If it conflicts, send back the answer that is stored instead."""
     asked = Save.model_validate_json(body)
-    sentence = answers.sentence_in(project, asked.sentence)
+    try:
+        _store(answers.sentence_in(project, asked.sentence), user, asked)
+    except ConflictError as error:
+        visit = answers.latest_answer(project, user, asked.sentence)
+        if visit and error.own and asked.served != Reason.EDIT:
+            return {"conflict": str(error), "stored": desk.visited(visit)}
+        stored = desk.opened(answers.sentence_in(project, asked.sentence), user)
+        return {"conflict": str(error), "stored": stored}
+    return {"saved": asked.sentence}
+
+
+def _store(sentence: Sentence, user: User, asked: Save) -> None:
+    basis = None if asked.revision is None else Basis(asked.revision, asked.edit_session)
     if asked.spans is None:
-        answers.skip(sentence, user, asked.reason)
+        answers.skip(sentence, user, asked.reason, basis)
     else:
         answers.save_answer(
             sentence,
@@ -154,8 +186,8 @@ def save(project: Project, user: User, body: bytes) -> dict[str, Any]:
             tokenisation=asked.tokenisation,
             cuts=asked.cuts,
             seen_labels=asked.labels,
+            basis=basis,
         )
-    return {"saved": sentence.pk}
 
 
 @desk_call

@@ -1,12 +1,13 @@
 """The head of a ranking, with its suggestions, as the queue that annotators are served from."""
 
 import json
+import zlib
 from typing import NamedTuple
 
 import numpy as np
 
 from annotator.database.bulk import insert_rows
-from annotator.labelling.models import Lease, QueueEntry, Reason, Request, Skip
+from annotator.labelling.models import SUGGESTED, Lease, QueueEntry, Reason, Request, Skip
 from annotator.labelling.revisions import Reader
 from annotator.labelling.turns import lock_project
 from annotator.pool.models import Annotation
@@ -24,6 +25,7 @@ class Entry(NamedTuple):
     sentence: int
     reason: str
     trained_on: int
+    setup: int
     doubts: str  # JSON
     suggestions: list[tuple[int, int, int]]
 
@@ -42,16 +44,20 @@ def rank(lesson: Lesson, tagger: Tagger | None, learner: Learner) -> list[Entry]
         rng=np.random.default_rng([project.seed, words]),
         focus=[label.name for label in lesson.labels if label.focus],
     )
-    # Requested sentences go at the end, only so that they too are served with suggestions.
+    # Requested and leased sentences go at the end, only so that they too have suggestions.
     requests = Request.objects.filter(project=project, reason=Reason.REQUESTED).order_by("id")
     requested = requests.values_list("sentence_id", flat=True)[:QUEUE_DEPTH]
-    chosen = list(dict.fromkeys([*chosen, *(numbers[pk] for pk in requested if pk in numbers)]))
+    leases = Lease.objects.filter(project=project, reason__in=SUGGESTED).order_by("id")
+    wanted = [*requested, *leases.values_list("sentence_id", flat=True)]
+    chosen = list(dict.fromkeys([*chosen, *(numbers[pk] for pk in wanted if pk in numbers)]))
+    setup = zlib.crc32(repr((project.revision, project.preset, project.lean, not tagger)).encode())
     suggestions = learner.suggest(tagger, chosen)
     return [
         Entry(
             numbers.ids[number],
             (Reason.RANKED if tagger else Reason.COLD_START).value,
             words if tagger else 0,
+            setup,
             json.dumps([round(doubt, 2) for doubt in doubts] if tagger else []),
             [(start, end, ids[name]) for start, end, name in spans if name in ids],
         )

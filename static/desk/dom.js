@@ -15,6 +15,9 @@ export function button(className, text, onClick) {
   return node;
 }
 
+/** Have guard.js ignore a repeat of the last click or key, since something else now lies under it. */
+export const guardAgainstRepeat = () => dispatchEvent(new Event("forenoon:changed"));
+
 /** Screen readers repeat a live region whenever it is written, so write only what is new. */
 export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;

@@ -69,6 +69,12 @@ export class Editor {
     this.cursor = end - 1;
   }
 
+  /** Returns a function that puts the selection back as it is now. */
+  keepSelection() {
+    const [anchor, cursor] = [this.#anchor, this.cursor];
+    return () => ([this.#anchor, this.cursor] = [anchor, cursor]);
+  }
+
   deselect() {
     this.#anchor = null;
   }
@@ -116,7 +122,7 @@ export class Editor {
 
   #become({ spans, cuts }, history) {
     history.push({ spans: this.spans, cuts: this.cuts });
-    if (cuts !== this.cuts) this.#anchor = this.cursor = null; // they counted other tokens
+    if (String(cuts) !== String(this.cuts)) this.#anchor = this.cursor = null; // they counted other tokens
     Object.assign(this, { spans, cuts });
   }
 

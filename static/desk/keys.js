@@ -50,10 +50,12 @@ function commandOf(event, key) {
 }
 
 export function listenToKeys(run) {
+  let held = null; // the key that ran the last command, until another is pressed
   document.addEventListener("keydown", (event) => {
     if (event.altKey || event.isComposing || !event.key) return;
-    // A held Enter would otherwise press whichever button has the focus, again and again.
-    if (event.key === "Enter" && event.repeat) return event.preventDefault();
+    // A held key would otherwise be typed into the dialog that it has opened.
+    if (event.repeat && event.key === held) return event.preventDefault();
+    held = null;
     if (event.defaultPrevented || event.target.closest("input, textarea, select")) return;
     if (event.key === "Enter" && event.target.closest("a, button, summary")) return;
     const key = keyOf(event);
@@ -66,6 +68,7 @@ export function listenToKeys(run) {
     }
     if (!command) return;
     event.preventDefault();
+    if (!REPEATABLE.has(command)) held = event.key;
     if (!event.repeat || REPEATABLE.has(command)) run(command, { key, extend: event.shiftKey });
   });
 }

@@ -1,7 +1,8 @@
 // Answers and skips wait here until the server has confirmed them.
 //
-// An entry is {sentence, request, at, refusal?}. A browser may still hold entries after an
-// upgrade, so a change of that shape needs a new prefix and a reader for the old one.
+// An entry is {sentence, request, at, refusal?, stored?}. `stored` is the answer that the server
+// has, if the refusal is for a conflict with it. A browser may still hold entries after an upgrade,
+// so any new key must be optional.
 
 import { rerunning } from "./rerun.js";
 import { CallError } from "./server.js";
@@ -9,7 +10,7 @@ import { CallError } from "./server.js";
 export class Outbox {
   trouble = null; // the kind of the last CallError, while entries are stuck
 
-  constructor(shelf, call, { onChange, onSaved }) {
+  constructor(shelf, call, { onChange, onSaved = () => {} }) {
     Object.assign(this, { shelf, call, onChange, onSaved });
   }
 
@@ -28,9 +29,12 @@ export class Outbox {
     this.onChange();
   }
 
+  /** After a conflict, this replaces the stored answer, which the user has now seen. */
   retry(id) {
     const entry = this.shelf.get(id);
-    if (entry) this.add(entry.sentence, entry.request);
+    if (!entry) return;
+    const seen = entry.stored && { revision: entry.stored.revision };
+    this.add({ ...entry.sentence, ...seen }, { ...entry.request, ...seen });
   }
 
   // With tabs taking turns, an old answer cannot overtake its correction.
@@ -52,8 +56,9 @@ export class Outbox {
     const unchanged = () => this.shelf.get(id)?.at === entry.at;
     if (!unchanged()) return null;
     try {
-      await this.call("save", entry.request);
-      if (unchanged()) this.shelf.delete(id);
+      const { conflict, stored } = await this.call("save", entry.request);
+      if (unchanged() && conflict) this.shelf.set(id, { ...entry, refusal: conflict, stored });
+      else if (unchanged()) this.shelf.delete(id);
       this.onSaved();
     } catch (error) {
       if (!(error instanceof CallError)) throw error;

@@ -43,6 +43,13 @@ export class Palette {
     for (const chip of byId("labels").children) {
       chip.setAttribute("aria-pressed", Number(chip.dataset.id) === id);
     }
+    // The chosen label must be in sight, though its list scrolls.
+    const [list, chosen] = [byId("labels"), byId("labels").querySelector('[aria-pressed="true"]')];
+    if (chosen) {
+      const [outer, inner] = [list, chosen].map((node) => node.getBoundingClientRect());
+      const beyond = (from, to) => Math.min(inner[from] - outer[from], 0) || Math.max(inner[to] - outer[to], 0);
+      list.scrollBy(beyond("left", "right"), beyond("top", "bottom"));
+    }
   }
 
   get ids() {
@@ -66,7 +73,7 @@ export class Palette {
     this.#labels = withKeys(labels);
     byId("labels").replaceChildren(...this.#labels.map((label) => this.#chip(label)));
     byId("labels").classList.toggle("many", labels.length > 12);
-    byId("find-label").hidden = labels.length <= 6;
+    byId("labels").classList.toggle("few", labels.length <= 6);
     byId("label-meanings").replaceChildren(...this.#labels.flatMap(meaningOf));
     this.arm(this.armed?.id ?? null);
     return true;
@@ -76,7 +83,8 @@ export class Palette {
     byId("label-search").value = "";
     this.#drawMatches();
     byId("label-dialog").showModal();
-    byId("label-search").focus();
+    // On a touch screen the field would bring up a keyboard, which covers the labels.
+    if (!matchMedia("(pointer: coarse)").matches) byId("label-search").focus();
   }
 
   #chip(label) {
@@ -106,11 +114,13 @@ export class Palette {
   }
 }
 
+export const labelChip = (label) => element("span", `label-chip ${label.colour}`, label.name);
+
 function meaningOf(label) {
   const examples = label.examples.split("\n").filter((line) => line.trim());
   if (!label.description && !examples.length) return [];
   const term = element("dt");
-  term.append(element("span", `label-chip ${label.colour}`, label.name));
+  term.append(labelChip(label));
   const meaning = Object.assign(element("dd", "", label.description), { dir: "auto" });
   if (examples.length) {
     const list = meaning.appendChild(element("ul", "examples"));

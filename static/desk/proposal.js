@@ -1,6 +1,6 @@
 // The dialog in which an annotator proposes a label to the project's leads.
 
-import { byId } from "./dom.js";
+import { byId, guardAgainstRepeat } from "./dom.js";
 import { csrfToken } from "./server.js";
 
 const form = byId("propose-form");
@@ -31,6 +31,7 @@ export function listenToProposals(csrfCookie) {
     notice.hidden = false;
     if (!answer.message) return;
     form.reset();
+    guardAgainstRepeat();
     byId("propose-dialog").close();
     byId("sentence").focus();
   });

@@ -1,5 +1,6 @@
 // The leased sentences: the one being labelled and one fetched ahead, so that Enter never waits.
 // Each sync renews both, and swaps the one ahead if a newer model has ranked the pool since.
+// It also brings news of the one on screen: new suggestions, or an answer given elsewhere.
 
 import { rerunning } from "./rerun.js";
 import { CallError } from "./server.js";
@@ -12,8 +13,9 @@ export class Queue {
   error = null;
   lost = null; // the id of a current sentence that is no longer reserved for this user
 
-  constructor(call, { size, unsaved, onLabels, onChange }) {
-    Object.assign(this, { call, size, unsaved, onLabels, onChange });
+  /** `isUntouched(sentence)` says whether it is on screen and nobody has begun on it. */
+  constructor(call, { size, unsaved, isUntouched, onLabels, onAnswered, onChange }) {
+    Object.assign(this, { call, size, unsaved, isUntouched, onLabels, onAnswered, onChange });
   }
 
   get current() {
@@ -37,12 +39,18 @@ export class Queue {
   async #syncOnce() {
     const holding = this.#leased.map((sentence) => sentence.id);
     const ahead = this.ahead?.id ?? null;
+    const current = this.current;
     this.#finished.clear();
     let answer;
     try {
       answer = await this.call("sync", {
         count: this.size - holding.length,
         holding,
+        current: current && {
+          sentence: current.id,
+          revision: current.revision,
+          setup: this.isUntouched(current) ? current.setup : null,
+        },
         ahead,
         release: this.#release,
         unsaved: this.unsaved(),
@@ -58,6 +66,9 @@ export class Queue {
     this.onLabels(answer.labels);
     this.#dropLost(holding.filter((id) => !answer.held.includes(id)));
     for (const sentence of answer.sentences) this.#take(sentence, ahead);
+    if (current !== this.current) return;
+    if (answer.answered) this.onAnswered(answer.answered);
+    if (answer.resuggested && this.isUntouched(current)) this.#leased[0] = answer.resuggested;
   }
 
   #dropLost(ids) {
@@ -73,7 +84,7 @@ export class Queue {
       this.sync();
       return;
     }
-    if (sentence.id === this.current?.id) return; // suggestions never change under the reader's eyes
+    if (sentence.id === this.current?.id) return; // it has come on screen meanwhile
     if (this.ahead?.id === replaced) {
       this.#leased.pop();
       if (replaced !== sentence.id) {

@@ -16,11 +16,13 @@ export function csrfToken(name) {
   return pair?.slice(name.length + 1) ?? "";
 }
 
-export function connect({ urls, owner, csrfCookie }) {
+export const urlOf = ({ urls, project }, name) => urls[name].replace("/0/desk/", `/${project}/desk/`);
+
+export function connect({ urls, project, owner, csrfCookie }) {
   return async function call(name, body) {
     let response;
     try {
-      response = await fetch(urls[name], {
+      response = await fetch(urlOf({ urls, project }, name), {
         method: "POST",
         headers: {
           "Content-Type": "application/json",

@@ -2,10 +2,10 @@
 
 import { withCuts } from "./cuts.js";
 import { directionOf } from "./direction.js";
-import { byId, setText } from "./dom.js";
+import { byId, element, setText } from "./dom.js";
 import { Editor, sameSpans } from "./editor.js";
 import { excerpt } from "./excerpt.js";
-import { Palette } from "./palette.js";
+import { labelChip, Palette } from "./palette.js";
 import { listenToPointer } from "./pointer.js";
 import { SentenceView } from "./sentence.js";
 import { askWhereToSplit, nameComesSecond } from "./splitter.js";
@@ -20,12 +20,24 @@ export class Sheet {
   #byPointer = false;
   sentence = null;
 
-  constructor(drafts) {
-    this.drafts = drafts;
+  /** `onDraft` is called when the unsaved edits have changed, here or in another tab. */
+  constructor(drafts, onDraft) {
+    Object.assign(this, { drafts, onDraft });
     this.palette = new Palette((label, how) => this.#pick(label, how));
-    this.view = new SentenceView(byId("sentence"), (id) => this.palette.get(id));
+    this.view = new SentenceView(
+      byId("sentence"),
+      (id) => this.palette.get(id),
+      (spans) => this.#spellOut(spans),
+    );
+    drafts.shelf.watch((_, id) => {
+      if (id === this.sentence?.id) {
+        this.#takeDraft();
+        this.#draw();
+      }
+      onDraft();
+    });
     listenToPointer(this.view, () => this.#editor, {
-      onMove: () => this.#draw(),
+      onMove: () => this.#editor && this.#draw(),
       onSelected: (isSpan) => {
         this.#byPointer = true;
         if (this.palette.armed && !isSpan) this.#pick(this.palette.armed);
@@ -43,6 +55,16 @@ export class Sheet {
     };
   }
 
+  get changed() {
+    if (!this.#editor) return false;
+    const { spans, cuts } = this.#original;
+    return !sameSpans(this.#editor.spans, spans) || String(this.#editor.cuts) !== String(cuts);
+  }
+
+  get untouched() {
+    return !this.changed && !this.#editor?.selection;
+  }
+
   get selectedText() {
     const selection = this.#editor?.selection;
     return selection ? excerpt(this.#text, selection) : "";
@@ -51,14 +73,11 @@ export class Sheet {
   show(sentence) {
     this.sentence = sentence;
     this.#editor = null;
-    if (!sentence) return;
+    if (!sentence) return this.view.clear();
     this.#editor = new Editor(sentence.tokens.length, this.#known(sentence.spans), sentence.cuts ?? []);
     this.#original = { spans: this.#editor.spans, cuts: this.#editor.cuts };
-    const draft = this.drafts.get(sentence.id);
-    if (draft && draft.tokenisation === sentence.tokenisation) {
-      this.#editor.replace(this.#known(draft.spans), draft.cuts);
-    }
-    this.#drafted = this.#editor.spans;
+    // A merge of labels can leave a draft with nothing to say.
+    if (this.#takeDraft() && !this.changed) this.drafts.delete(sentence.id);
     for (const side of ["before", "after"]) {
       byId(side).textContent = sentence[side];
       byId(side).dir = directionOf(sentence[side].split(/\s+/));
@@ -99,6 +118,7 @@ export class Sheet {
       findLabel: () => this.palette.find(),
       remove: () => editor.remove(),
       split: () => this.#split(),
+      discard: () => editor.replace(this.#original.spans, this.#original.cuts),
       undo: () => editor.undo(),
       redo: () => editor.redo(),
       cancel: () => (editor.selection ? editor.deselect() : this.palette.arm(null)),
@@ -119,6 +139,15 @@ export class Sheet {
     return spans
       .map(([start, end, id]) => ({ start, end, label: this.palette.get(id)?.id }))
       .filter(({ label }) => label);
+  }
+
+  /** Show the stored draft, or else the original. Returns whether there is a draft. */
+  #takeDraft() {
+    const draft = this.drafts.get(this.sentence);
+    const { spans, cuts } = draft ? { spans: this.#known(draft.spans), cuts: draft.cuts } : this.#original;
+    this.#editor.replace(spans, cuts);
+    this.#drafted = this.#editor.spans;
+    return Boolean(draft);
   }
 
   #load() {
@@ -158,20 +187,29 @@ export class Sheet {
   #draw() {
     const editor = this.#editor;
     if (editor.cuts !== this.#text.cuts) this.#load();
-    const { spans, cuts } = this.#original;
-    const changed = !sameSpans(editor.spans, spans) || String(editor.cuts) !== String(cuts);
     if (editor.spans !== this.#drafted) {
       this.#drafted = editor.spans;
-      if (changed) this.drafts.set(this.sentence.id, this.work);
+      if (this.changed) this.drafts.set(this.sentence, this.work);
       else this.drafts.delete(this.sentence.id);
+      this.onDraft();
     }
-    byId("edited").hidden = !changed;
+    byId("edited").hidden = !this.changed;
     byId("undo").disabled = !editor.canUndo;
     byId("redo").disabled = !editor.canRedo;
     byId("remove").disabled = editor.selectedSpans.length === 0;
     byId("split").disabled = !this.#splittable;
     setText(byId("hint"), this.#hint());
     this.view.draw(editor);
+  }
+
+  /** List under the sentence the spans whose tags are cut short. */
+  #spellOut(spans) {
+    const items = spans.map((span) => {
+      const item = element("li");
+      item.append(element("bdi", "", excerpt(this.#text, span)), " ", labelChip(this.palette.get(span.label)));
+      return item;
+    });
+    byId("full-tags").replaceChildren(...items);
   }
 
   /** A new sentence and its names, for a screen reader. */

@@ -1,11 +1,13 @@
 // Tells the annotator whether their work has reached the server.
 
 import { button, byId, element, setText } from "./dom.js";
+import { drawn } from "./drawn.js";
 import { excerpt } from "./excerpt.js";
 
 let drawnRefusals = "";
 
-export function showSaving(outbox, queueError, reopen) {
+/** `correcting` says that an earlier answer has changes that are not saved. */
+export function showSaving(outbox, { queueError, correcting, palette, reopen, keepStored }) {
   const entries = outbox.entries;
   const refused = entries.filter((entry) => entry.refusal);
   const waiting = entries.length - refused.length;
@@ -17,7 +19,9 @@ export function showSaving(outbox, queueError, reopen) {
       ? ["pending", "warning", `${waiting} waiting to be saved`]
       : waiting
         ? ["pending", "", "Saving…"]
-        : ["saved", "success", "All saved"];
+        : correcting
+          ? ["edited", "warning", "Not saved"]
+          : ["saved", "success", "All saved"];
   const badge = byId("save-state");
   badge.dataset.state = state;
   badge.className = `badge ${tone}`;
@@ -33,7 +37,26 @@ export function showSaving(outbox, queueError, reopen) {
   const key = refused.map((entry) => `${entry.sentence.id}@${entry.at}`).join();
   if (key === drawnRefusals) return;
   drawnRefusals = key;
-  byId("refusals").replaceChildren(...refused.map((entry) => refusal(entry, outbox, reopen)));
+  const notices = refused.map((entry) =>
+    entry.stored ? conflict(entry, outbox, palette, keepStored) : refusal(entry, outbox, reopen),
+  );
+  byId("refusals").replaceChildren(...notices);
+}
+
+function conflict(entry, outbox, palette, keepStored) {
+  const versions = element("dl", "facts versions");
+  for (const [name, sentence] of [["Saved", entry.stored], ["Not saved", entry.sentence]]) {
+    versions.append(element("dt", "", name));
+    versions.appendChild(element("dd")).append(drawn(sentence, palette));
+  }
+  const actions = element("div", "actions");
+  actions.append(
+    button("small", "Keep the saved answer", () => keepStored(entry)),
+    button("small danger", "Replace it", () => outbox.retry(entry.sentence.id)),
+  );
+  const notice = element("div", "notice warning conflict");
+  notice.append(element("strong", "", entry.refusal), versions, actions);
+  return notice;
 }
 
 function refusal({ sentence, refusal: cause }, outbox, reopen) {
