@@ -10,6 +10,7 @@ from annotator.pool import resource_views as resources
 from annotator.pool import views as pool
 from annotator.pool.imports import views as imports
 from annotator.training import views as training
+from annotator.training.undo import views as undo
 
 in_project: list[URLPattern | URLResolver] = [
     path("", evaluation.show_overview, name="overview"),
@@ -26,7 +27,7 @@ in_project: list[URLPattern | URLResolver] = [
     path("imports/<int:import_id>/discard/", imports.discard_upload, name="discard-upload"),
     path("imports/<int:import_id>/bad-rows/csv/", imports.download_bad_rows, name="bad-rows"),
     path("imports/<int:import_id>/file/", pool.download_upload, name="upload"),
-    path("imports/<int:import_id>/undo/", pool.undo_import, name="undo-import"),
+    path("imports/<int:import_id>/undo/", undo.undo_import, name="undo-import"),
     path("resources/", resources.upload_resource, name="resources"),
     path("resources/neighbours/", resources.browse_neighbours, name="neighbours"),
     path("resources/<int:resource_id>/lists/", resources.map_word_lists, name="word-lists"),

@@ -8,9 +8,11 @@
 // the figures, given as data-csv="URL", joins the downloads. The JSON:
 //
 //   {"name": the downloads' file name, "xTitle", "yTitle", "log": whether x is logarithmic,
+//    "legend": true to name even a lone line,
 //    "series": [{"name", "x": [...], "y": [...], and if wanted
 //                "low": [...], "high": [...]   a band
 //                "hollow": [true, false, ...]  which markers are open
+//                "apart": ["", "why", ...]     only points with the same text are joined
 //                "dashed": true                a broken line
 //                "colour": N                   that of a label, as in .colour-N
 //                "continues": true             no markers, and the colour of the series before}]}
@@ -100,15 +102,31 @@ function line(series, colour, marker, group, chart) {
   };
 }
 
+// A series for each set of points that may be joined.
+function partsOf(series) {
+  if (!series.apart?.length) return [series];
+  return [...new Set(series.apart)].sort().map((why) => {
+    const own = (values) => values?.filter((_, i) => series.apart[i] === why);
+    const points = ["x", "y", "low", "high", "hollow"].map((key) => [key, own(series[key])]);
+    return { ...series, ...Object.fromEntries(points), name: why ? `${series.name}, ${why}` : series.name };
+  });
+}
+
 function traces(chart, colours) {
   const palette = [colours.accent, ...(darkScheme.matches ? DARK : LIGHT)];
   const [bands, lines] = [[], []];
+  const alone = chart.series.filter((series) => !series.continues).length === 1;
   let look = -1;
   chart.series.forEach((series, number) => {
     if (!series.continues) look += 1;
     const colour = series.colour == null ? palette[look % palette.length] : labelColour(series.colour);
-    if (series.low) bands.push(band(series, colour, `${number}`, chart.series.length > 2));
-    lines.push(line(series, colour, MARKERS[look % MARKERS.length], `${number}`, chart));
+    // The parts of a lone series have a marker and a legend entry each. Those of several would crowd it.
+    partsOf(series).forEach((part, place) => {
+      const [group, marker] = alone ? [`${number} ${place}`, look + place] : [`${number}`, look];
+      if (part.low) bands.push(band(part, colour, group, chart.series.length > 2));
+      const trace = line(part, colour, MARKERS[marker % MARKERS.length], group, chart);
+      lines.push({ ...trace, showlegend: alone || place === 0 });
+    });
   });
   return [...bands, ...lines];
 }
@@ -130,13 +148,14 @@ function layout(chart, colours) {
   const lowest = Math.max(0, 10 * Math.floor(Math.min(100, ...scores) / 10 - 0.2));
   const axis = { gridcolor: colours.line, zeroline: false, fixedrange: true, automargin: true, ticklabelstandoff: 8 };
   const scale = chart.log ? { type: "log", tickvals: logTicks(chart) } : { type: "linear", rangemode: "tozero" };
+  const legend = Boolean(chart.legend) || chart.series.length > 1 || chart.series.some((series) => series.apart?.some(Boolean));
   return {
-    height: HEIGHT + (chart.series.length > 1 ? 20 + 10 * chart.series.length : 0),
+    height: HEIGHT + (legend ? 20 + 10 * chart.series.length : 0),
     margin: { t: 12, r: 16, b: 48, l: 48 },
     font: { family: colours.sans, color: colours.muted, size: 13 },
     paper_bgcolor: colours.surface,
     plot_bgcolor: colours.surface,
-    showlegend: chart.series.length > 1,
+    showlegend: legend,
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", tracegroupgap: 0, font: { color: colours.text } },
     hovermode: "closest",
     hoverlabel: { bgcolor: colours.surface, bordercolor: colours.line, font: { family: colours.sans, color: colours.text } },

@@ -11,11 +11,12 @@ from annotator.api.schemas import JobOut, download
 from annotator.jobs.models import Job
 from annotator.pool import views
 from annotator.pool.imports.bad_rows import bad_rows_response
-from annotator.pool.imports.importing import start_undo
 from annotator.pool.imports.views import import_for
 from annotator.pool.models import Import
 from annotator.projects.access import project_for, user_of
 from annotator.projects.models import Role
+from annotator.training.undo.plan import UndoPlan, plan_undo
+from annotator.training.undo.undoing import start_undo
 
 router = Router()
 UPLOAD = "/projects/{int:project_id}/uploads/{int:upload_id}"
@@ -54,8 +55,14 @@ def download_bad_rows(request: HttpRequest, project_id: int, upload_id: int) -> 
     return bad_rows_response(import_for(request, project_id, upload_id))
 
 
+@router.get(f"{UPLOAD}/undo", response=UndoPlan)
+def preview_undo(request: HttpRequest, project_id: int, upload_id: int) -> UndoPlan:
+    """What undoing the import would take away. Nothing is changed."""
+    return plan_undo(import_for(request, project_id, upload_id, Import.State.LIVE))
+
+
 @router.post(f"{UPLOAD}/undo", response=JobOut)
 def undo_import(request: HttpRequest, project_id: int, upload_id: int) -> Job:
-    """Take its sentences out of the project, with the answers to them."""
+    """Take its sentences out of the project, with their answers, models and labels."""
     source = import_for(request, project_id, upload_id, Import.State.LIVE)
     return start_undo(source, user_of(request))

@@ -39,10 +39,13 @@ class VersionOut(Schema):
     preset: str
     strategy: str
     seed: int
+    recall_bias: float
     pinned: bool
     has_file: bool
     score: RatesOut | None
-    comparable: bool = Field(description="Whether it has tagged today's held-out sentences.")
+    comparable: bool = Field(
+        description="Whether it is scored on today's held-out sentences, and learnt from none."
+    )
     caveat: str = Field(description="About the score, in words for people; empty if there is none.")
 
 
@@ -101,6 +104,7 @@ def _described(version: ModelVersion, evidence: Evidence) -> dict[str, Any]:
         "trained_at": version.created_at,
         "has_file": bool(version.file),
         "score": entry.score,
-        "comparable": evidence.covers(version),
+        "comparable": evidence.covers(version) and not version.measurement.seen,
+        "recall_bias": version.recall_bias,
         "caveat": entry.caveat,
     }

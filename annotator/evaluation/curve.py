@@ -8,6 +8,8 @@ from typing import Literal
 from annotator.evaluation.measuring import ALL_LABELS
 from annotator.evaluation.models import Measurement
 from annotator.projects.models import Project
+from annotator.training.models import ModelVersion
+from tagger.scoring.bootstrap import widened
 from tagger.scoring.exact import Score
 from tagger.scoring.forecast import ENOUGH_ENTITIES
 
@@ -66,25 +68,36 @@ class Point:
     labels: dict[str, LabelScore]
     measured_on: MeasuredOn
     comparable: bool  # measured on the same sentences as the last point, none of them trained on
+    held_out_set: int  # 0 for the last point's sentences, and another number for each other set
+    recall_bias: float
     trained_at: datetime
 
 
 def curve_of(project: Project) -> list[Point]:
     """The milestones and the latest scored version, by words trained on."""
     stored = Measurement.objects.filter(version__project=project).defer("predictions")
-    measurements = list(stored.select_related("version").order_by("version__number"))
-    if not measurements:
+    shown: list[Measurement] = []
+    for measurement in stored.select_related("version").order_by("-version__number"):
+        if not shown or _comes_before(measurement.version, shown[-1].version):
+            shown.append(measurement)
+    if not shown:
         return []
     names = {str(label.pk): label.name for label in project.labels.all()}
-    *earlier, latest = measurements
-    shown = [m for m in earlier if m.version.milestone and m.version.words < latest.version.words]
-    points = [_point(measurement, latest, names) for measurement in [*shown, latest]]
+    sets = list(dict.fromkeys(measurement.scored_on for measurement in shown))
+    points = [_point(each, sets.index(each.scored_on), names) for each in reversed(shown)]
     if not points[-1].measured_on.entities:  # any other scores are of sentences that are gone
         return []
     return [point for point in points if point.measured_on.entities]
 
 
-def _point(measurement: Measurement, latest: Measurement, names: Mapping[str, str]) -> Point:
+def _comes_before(version: ModelVersion, later: ModelVersion) -> bool:
+    """Two points have the same words only to show a model without and with a recall bias."""
+    if version.words == later.words:
+        return version.milestone and not version.recall_bias and bool(later.recall_bias)
+    return version.milestone and version.words < later.words
+
+
+def _point(measurement: Measurement, held_out_set: int, names: Mapping[str, str]) -> Point:
     version, counts = measurement.version, measurement.counts
     bands, seconds = measurement.bands, measurement.seconds_worked
     sums = [sum(row[column] for row in counts.values()) for column in range(3)]
@@ -110,7 +123,9 @@ def _point(measurement: Measurement, latest: Measurement, names: Mapping[str, st
             too_small=total.entities < ENOUGH_ENTITIES or width > WIDEST_BAND,
             resampled="documents" if measurement.by_document else "sentences",
         ),
-        comparable=measurement.scored_on == latest.scored_on and not measurement.seen,
+        comparable=not held_out_set and not measurement.seen,
+        held_out_set=held_out_set,
+        recall_bias=version.recall_bias,
         trained_at=version.created_at,
     )
 
@@ -118,5 +133,6 @@ def _point(measurement: Measurement, latest: Measurement, names: Mapping[str, st
 def _score(counts: Sequence[int], intervals: Sequence[Sequence[float]]) -> LabelScore:
     correct, predicted, gold = counts
     result = Score(correct=correct, predicted=predicted, gold=gold)
-    band = Band(*(Interval(*interval) for interval in intervals))
+    # The bands that release 0.2.0 stored have not been widened yet.
+    band = Band(*(Interval(*interval) for interval in widened(intervals, counts)))
     return LabelScore(result.precision, result.recall, result.f1, band, gold)

@@ -16,10 +16,11 @@ from annotator.evaluation.outlook import (
     trend_of,
 )
 from annotator.evaluation.plotting import AXES, RATES, Plot
+from annotator.evaluation.shared import shared_in
 from annotator.pool.exporting import file_stem
 from annotator.pool.models import Sentence, Split
 from annotator.projects.access import project_for
-from annotator.projects.models import Project
+from annotator.projects.models import Project, Role
 from annotator.spreadsheets import csv_response
 from tagger.scoring.forecast import FEWEST_ENTITIES, FEWEST_POINTS
 
@@ -78,6 +79,8 @@ def show_curve(request: HttpRequest, project_id: int) -> HttpResponse:
         "drawable": any(series["x"] for series in chart["series"]),
         "untimed": sum(point.hours is None for point in points),
         "mixed": not all(point.comparable for point in points),
+        "biased": any(point.recall_bias for point in points),
+        "shared": shared_in(project),
         "rows": [(point, plot.cells(point)) for point in reversed(points)],
         "label_rows": [
             (label, score, [plotting.cell(latest, label.name, rate) for rate in RATES])
@@ -94,6 +97,10 @@ def show_curve(request: HttpRequest, project_id: int) -> HttpResponse:
 
 
 def download_curve(request: HttpRequest, project_id: int) -> HttpResponse:
+    if "shared" in request.GET:  # Only leads may read test sentences.
+        project = project_for(request, project_id, Role.LEAD)
+        shared = [[each.pk, each.text] for each in shared_in(project).sentences()]
+        return csv_response(f"{file_stem(project)}-shared.csv", ["sentence_id", "sentence"], shared)
     project = project_for(request, project_id)
     rows = plotting.spreadsheet_rows(curve_of(project))
     return csv_response(f"{file_stem(project)}-curve.csv", plotting.HEADINGS, rows)

@@ -1,18 +1,24 @@
 """The score job: bring every version's measurement up to the current held-out annotations."""
 
 import hashlib
+from dataclasses import replace
 from functools import cached_property
+from itertools import groupby, islice
 from typing import NamedTuple
 
 import numpy as np
+from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
 import tagger
 from annotator.evaluation.effort import seconds_worked
 from annotator.evaluation.models import Measurement
+from annotator.evaluation.shared import shared_in
+from annotator.jobs.requests import request_job
 from annotator.jobs.running import Run
 from annotator.labelling.revisions import Reader
+from annotator.labelling.turns import lock_project
 from annotator.pool.documents import (
     Text,
     has_test_set,
@@ -20,7 +26,7 @@ from annotator.pool.documents import (
     load_labelled,
     load_text,
 )
-from annotator.pool.models import Annotation, Sentence, Split
+from annotator.pool.models import Annotation, FormerSample, Sentence, Split
 from annotator.projects.models import Label, Project
 from annotator.training.models import ModelVersion, TrainedOn
 from annotator.training.versions import prune
@@ -41,7 +47,11 @@ class Compared(NamedTuple):
 
 
 class HeldOut:
-    """The uploaded test set if there is one, or else the random sample."""
+    """The uploaded test set if there is one, or else the random sample.
+
+    Shared sentences are tagged, but not scored. Each cuts its document in two, as it does in the
+    held-out export, so that the export gives the same scores offline.
+    """
 
     def __init__(self, project: Project) -> None:
         self.project, self.sources = project, live_imports(project.pk)
@@ -49,11 +59,16 @@ class HeldOut:
         self.sentences = Sentence.objects.filter(
             project=project, split=self.split, source__in=self.sources
         )
-        self._document_of = dict(sorted(self.sentences.values_list("id", "document_id")))
-        self.sentence_digest = _digest(list(self._document_of))
+        self.shared = shared_in(project, self.sources)
+        left_out = set(self.shared.ids)
+        rows = sorted(self.sentences.values_list("id", "document_id"))
+        pieces = groupby(rows, lambda row: (row[1], row[0] in left_out))
+        self._document_of = {pk: n for n, (_, piece) in enumerate(pieces) for pk, _ in piece}
+        self.sentence_digest = _digest([*self._document_of, *self.shared.ids])
         annotations = Annotation.objects.filter(sentence__in=self.sentences)
         self.labels = list(project.labels.all())
-        self.gold = load_labelled(annotations, self.labels)
+        labelled = load_labelled(annotations, self.labels)
+        self.gold = [sentence for sentence in labelled if sentence.sentence_id not in left_out]
         self.reader = Reader(project.pk)
         merged = Label.in_any_state.filter(project=project).values_list(
             "id", "state", "merged_into"
@@ -67,7 +82,19 @@ class HeldOut:
     @cached_property
     def text(self) -> Text:
         """As imported: a model cuts no tokens, so it gets no credit from an annotator's cuts."""
-        return load_text(self.sentences, uncut=True)
+        whole = load_text(self.sentences, uncut=True)
+        ids, pieces = iter(whole.sentence_ids), []
+        for document in whole.documents:
+            own = zip(islice(ids, len(document.sentences)), document.sentences, strict=True)
+            for _, piece in groupby(own, lambda pair: self._document_of.get(pair[0])):
+                pieces.append(replace(document, sentences=[sentence for _, sentence in piece]))
+        return Text(pieces, whole.sentence_ids)
+
+    @cached_property
+    def former_sample(self) -> set[str]:
+        """The ids of its sentences, as keys of predictions."""
+        former = FormerSample.objects.filter(project=self.project)
+        return set(map(str, former.values_list("pk", flat=True)))
 
     @cached_property
     def documents(self) -> list[int]:
@@ -109,7 +136,8 @@ def measure(run: Run) -> None:
     tagged = Q(measurement__predicted_on=held_out.sentence_digest) | Q(file="")
     due = project.versions.filter(wanted, number__lte=newest.number)
     due = due.exclude(tagged, measurement__scored_on=held_out.gold_digest)
-    due = due.exclude(~Q(measurement__split=held_out.split), file="")
+    if held_out.split == Split.TEST:
+        due = due.exclude(~Q(measurement__split=Split.TEST), file="")
     measurements = []
     versions = list(due.select_related("measurement"))
     for done, version in enumerate(versions):
@@ -117,10 +145,16 @@ def measure(run: Run) -> None:
         if measurement := _with_predictions(version, held_out):
             _score(measurement, held_out)
             measurements.append(measurement)
-    with run.publishing(f"Scored on {len(held_out.gold):,} held-out sentences"):
-        for measurement in measurements:
-            measurement.save()
+    with transaction.atomic():
+        lock_project(project.pk)  # An undo deletes versions.
+        kept = set(project.versions.values_list("pk", flat=True))
+        with run.publishing(f"Scored on {len(held_out.gold):,} held-out sentences"):
+            for measurement in measurements:
+                if measurement.pk in kept:
+                    measurement.save()
     prune(project, newest.number)
+    if shared_in(project, held_out.sources) != held_out.shared:  # Their last version was pruned.
+        request_job("score", project.pk)
 
 
 def _with_predictions(version: ModelVersion, held_out: HeldOut) -> Measurement | None:
@@ -135,10 +169,18 @@ def _with_predictions(version: ModelVersion, held_out: HeldOut) -> Measurement |
     if not version.file:
         tagged = all(str(row.sentence_id) in measurement.predictions for row in held_out.gold)
         return measurement if tagged else None
-    with version.file.open("rb") as file:
-        found = tagger.load(file).predict(held_out.text.documents)
+    try:
+        with version.file.open("rb") as file:
+            found = tagger.load(file).predict(held_out.text.documents)
+    except FileNotFoundError:
+        if ModelVersion.objects.filter(pk=version.pk).exists():
+            raise
+        return None  # An undo has just deleted it.
+    # The file may be pruned by the time that an undo brings the sample back.
+    earlier = measurement.predictions.items()
+    kept = {pk: spans for pk, spans in earlier if pk in held_out.former_sample}
     measurement.predicted_on = held_out.sentence_digest
-    measurement.predictions = {
+    measurement.predictions = kept | {
         str(pk): [[start, end, version.labels[name]] for start, end, name in spans]
         for pk, spans in zip(held_out.text.sentence_ids, found, strict=True)
     }

@@ -17,6 +17,7 @@ HEADINGS = [
     *("version", "words", "sentences", "hours", "label"),
     *(rate + end for rate in ("precision", "recall", "f1") for end in ("", "_low", "_high")),
     *("held_out", "held_out_sentences", "held_out_entities", "model_labelled", "comparable"),
+    *("held_out_set", "recall_bias"),
 ]
 
 
@@ -62,6 +63,7 @@ class Plot:
             "colour": colour(label) if label else None,
             "x": [getattr(point, self.against) for point, _ in known],
             "hollow": [not point.comparable for point, _ in known],
+            "apart": [_why_apart(point) for point, _ in known],
             **_scores([own for _, own in known]),
         }
 
@@ -92,7 +94,20 @@ def spreadsheet_rows(points: Sequence[Point]) -> Iterator[list[object]]:
             if figures := [round(figure, 2) for own in cells if own for figure in own]:
                 place = [point.version, point.words, point.sentences, hours, label]
                 basis = [on.split, on.sentences, entities, on.model_labelled, point.comparable]
-                yield [*place, *figures, *basis]
+                yield [*place, *figures, *basis, point.held_out_set, point.recall_bias]
+
+
+def _why_apart(point: Point) -> str:
+    """A line joins only the points for which this reads the same."""
+    reasons = []
+    if point.held_out_set:
+        number = f" ({point.held_out_set})" if point.held_out_set > 1 else ""
+        reasons.append(f"on an earlier held-out set{number}")
+    elif not point.comparable:
+        reasons.append("trained on held-out sentences")
+    if point.recall_bias:
+        reasons.append(f"with recall bias {point.recall_bias:+g}")
+    return ", ".join(reasons)
 
 
 def _scores(cells: Sequence[Cell]) -> dict[str, list[float]]:

@@ -10,6 +10,7 @@ from annotator.evaluation.counts import counts_of
 from annotator.evaluation.curve import curve_of
 from annotator.evaluation.outlook import should_stop
 from annotator.evaluation.plotting import Plot
+from annotator.evaluation.shared import shared_in
 from annotator.jobs.kinds import QUEUES
 from annotator.jobs.models import OPEN, Job
 from annotator.jobs.running import queues_with_a_worker
@@ -41,7 +42,7 @@ def show_progress(request: HttpRequest, project_id: int) -> HttpResponse:
 
 def manage_labels(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
-    form = NewLabelForm(request.POST or None)
+    form = NewLabelForm(request.POST or None, project)
     if form.is_valid():
         with errors_shown_on(form):
             create(project, **form.cleaned_data)
@@ -77,6 +78,8 @@ def _progress(project: Project) -> dict[str, Any]:
         "points": points,
         "latest": points[-1] if points else None,
         "mixed": not all(point.comparable for point in points),
+        "biased": any(point.recall_bias for point in points),
+        "shared": shared_in(project, sources),
         "chart": Plot().chart(points, f"{file_stem(project)}-curve"),
         "flat": should_stop(points),
         "done": done,

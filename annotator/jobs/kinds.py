@@ -82,10 +82,10 @@ KINDS = {
     ),
     "undo-import": Kind(
         "Undo import",
-        "annotator.pool.imports.importing.undo_import",
+        "annotator.training.undo.undoing.undo_import",
         BULK,
         "pool",
-        clean_up="annotator.pool.imports.importing.discard_undo",
+        clean_up="annotator.training.undo.undoing.discard_undo",
     ),
     "index": Kind("Index", "annotator.pool.index.building.build_index", BULK, "index", True),
     "import-project": Kind(

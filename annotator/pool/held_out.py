@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 from django.db.models import Count, QuerySet, Sum
+from django.utils import timezone
 
 from annotator.pool.documents import batches
-from annotator.pool.models import Import, Sentence, Split
+from annotator.pool.models import FormerSample, Import, Sentence, Split
 
 SHARE = 0.2
 MOST_WORDS = 5000
 ENOUGH_DOCUMENTS = 10
 SMALLEST_POOL = 3  # sentences
+TO_LABEL = (Import.Role.POOL, Import.Role.SUGGESTIONS)
 
 
 def draw_sample(source: Import, sources: Collection[Import], seed: int) -> None:
@@ -22,8 +24,7 @@ def draw_sample(source: Import, sources: Collection[Import], seed: int) -> None:
     pool = Sentence.objects.filter(source__in=sources)
     if not count or not pool[SMALLEST_POOL - 1 :].exists():
         return
-    to_label = (Import.Role.POOL, Import.Role.SUGGESTIONS)
-    others = [s.word_count for s in sources if s.role in to_label and s.pk != source.pk]
+    others = [s.word_count for s in sources if s.role in TO_LABEL and s.pk != source.pk]
     budget = words * min(SHARE, MOST_WORDS / (words + sum(others)))
 
     by_document: QuerySet[Any, Any] = source.sentences.values("document_id").order_by("document_id")
@@ -46,6 +47,32 @@ def draw_sample(source: Import, sources: Collection[Import], seed: int) -> None:
     for batch in batches(chosen, 500):
         held = Sentence.objects.filter(**{f"{key}__in": batch}, annotation=None)
         held.update(split=Split.SAMPLE)
+
+
+def replenish_sample(undone: Import, sources: Collection[Import], seed: int) -> None:
+    """Draw from the other imports again, if the one that goes had most of the sample."""
+    sample = Sentence.objects.filter(project=undone.project_id, split=Split.SAMPLE)
+    if not sample.filter(source=undone).exists():
+        return
+    left = sample.filter(source__in=sources).aggregate(words=Sum("length", default=0))["words"]
+    pool = sum(source.word_count for source in sources if source.role in TO_LABEL)
+    if left < min(SHARE * pool, MOST_WORDS) / 2:
+        for source in sources:
+            draw_sample(source, sources, seed)
+
+
+def replace_sample(project_id: int) -> None:
+    """Dissolve the sample for a test set, and remember it in case that is undone."""
+    sample = Sentence.objects.filter(project_id=project_id, split=Split.SAMPLE)
+    now = timezone.now()
+    FormerSample.objects.bulk_create(
+        (
+            FormerSample(sentence_id=pk, project_id=project_id, until=now)
+            for pk in sample.values_list("pk", flat=True)
+        ),
+        ignore_conflicts=True,
+    )
+    dissolve_sample(project_id)
 
 
 def dissolve_sample(project_id: int) -> None:

@@ -54,9 +54,24 @@ class Import(models.Model):
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
     published_at = models.DateTimeField(null=True)
+    # The number of the latest model when it was undone. No later model takes a number up to it.
+    last_version = models.PositiveIntegerField(default=0)
 
     def __str__(self) -> str:
         return self.name
+
+
+class AddedLabel(models.Model):
+    """A label that an import put to use, with the state and dates that it had before."""
+
+    source = models.ForeignKey(Import, models.CASCADE, related_name="+")
+    label = models.ForeignKey(Label, models.CASCADE, related_name="+")
+    state = models.CharField(max_length=20)
+    created_at = models.DateTimeField()
+    archived_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"label {self.label_id} added by import {self.source_id}"
 
 
 class Preview(models.Model):
@@ -136,6 +151,17 @@ class Sentence(models.Model):
         for cut in self.cuts[tokenisation:]:
             moved = [LabelSpan(a + (a > cut), b + (b > cut), label) for a, b, label in moved]
         return moved
+
+
+class FormerSample(models.Model):
+    """A sentence of the sample that a test set replaced. An undo holds it out again."""
+
+    sentence = models.OneToOneField(Sentence, models.CASCADE, primary_key=True, related_name="+")
+    project = models.ForeignKey(Project, models.CASCADE, related_name="+")
+    until = models.DateTimeField()  # when the test set came
+
+    def __str__(self) -> str:
+        return f"former sample sentence {self.pk}"
 
 
 class AnnotationQuerySet(models.QuerySet["Annotation"]):

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from django.db.models import Count, F, Q
+from django.db.models import F
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -11,10 +11,9 @@ from django.views.decorators.http import require_POST
 from annotator.jobs.models import OPEN, Job
 from annotator.pool.imports import sizes
 from annotator.pool.imports.forms import ChooseForm
-from annotator.pool.imports.importing import start_undo
 from annotator.pool.imports.previews import start_preview
 from annotator.pool.imports.views import import_for
-from annotator.pool.models import Annotation, Import
+from annotator.pool.models import Import
 from annotator.pool.sample_project import create_sample_project
 from annotator.projects.access import project_for, user_of
 from annotator.projects.forms import errors_shown_on
@@ -57,13 +56,3 @@ def jobs_to_show(project: Project, kinds: Collection[str]) -> dict[str, Any]:
 def download_upload(request: HttpRequest, project_id: int, import_id: int) -> FileResponse:
     source = import_for(request, project_id, import_id)
     return FileResponse(source.file.open("rb"), as_attachment=True, filename=source.name)
-
-
-def undo_import(request: HttpRequest, project_id: int, import_id: int) -> HttpResponse:
-    source = import_for(request, project_id, import_id, Import.State.LIVE)
-    if request.method == "POST":
-        start_undo(source, user_of(request))
-        return redirect("data", project_id)
-    accepted = Annotation.objects.filter(project=project_id, author__isnull=False)
-    answered = accepted.aggregate(count=Count("pk", filter=Q(sentence__source=source)))["count"]
-    return render(request, "pool/undo.html", {"source": source, "answered": answered})

@@ -36,6 +36,10 @@ class ModelVersion(models.Model):
     def __str__(self) -> str:
         return f"version {self.number}"
 
+    @property
+    def recall_bias(self) -> float:
+        return float(self.settings.get("lean", 0))
+
 
 class TrainedOn(models.Model):
     """What was in a version's training data. A row apart, so that lists of versions stay light."""

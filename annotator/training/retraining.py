@@ -24,7 +24,7 @@ SCORING_SECONDS = 120
 
 
 def retrain(run: Run) -> None:
-    started = time.monotonic()
+    started, undos = time.monotonic(), versions.undo_count(run.job.own_project_id)
     lesson = open_lesson(run)
     if lesson is None:
         with run.publishing("There is no text to train on or to rank yet"):
@@ -78,7 +78,7 @@ def retrain(run: Run) -> None:
     fingerprints += sorted(footing.fingerprints) if footing else []
     summary = f"Trained on {lesson.words:,} words{crew.note}"
     names = _names_taught(lesson)
-    scoring = versions.publish(run, version, tagger, names, fingerprints, summary, may_skip)
+    scoring = versions.publish(run, version, tagger, names, fingerprints, summary, may_skip, undos)
     if asked and scoring:  # whoever asked for this job expects its point on the curve
         run.wait_for(scoring, "Scoring", SCORING_SECONDS)
 

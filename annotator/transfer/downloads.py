@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.http import StreamingHttpResponse
 
 from annotator.database.bulk import among, id_batches
+from annotator.evaluation.shared import shared_in
 from annotator.labelling.models import Answer
 from annotator.pool.exporting import SPLITS, file_stem, labelled_documents, labelled_sentences
 from annotator.pool.models import Annotation, Split
@@ -44,8 +45,13 @@ class Export:
             candidates = id_batches(self._answers(), field="sentence")
         else:
             candidates = id_batches(Annotation.objects.filter(project=self.project))
+        unscored = self._unscored()
         for ids in candidates:
-            yield list(among(sentences, pk__in=ids).values_list("id", flat=True))
+            found = among(sentences, pk__in=ids).values_list("id", flat=True)
+            yield [pk for pk in found if pk not in unscored]
+
+    def _unscored(self) -> set[int]:
+        return set(shared_in(self.project).ids) if self.split == "held-out" else set()
 
     def _answers(self) -> QuerySet[Answer]:
         return Answer.objects.filter(project=self.project, author__isnull=False)
@@ -59,7 +65,9 @@ class Export:
             return list(answers.values_list("sentence", flat=True).distinct()[:count])
         if self.split == "held-out":
             held_out = sentences.filter(split__in=[Split.TEST, Split.SAMPLE])
-            return list(held_out.values_list("id", flat=True)[:count])
+            unscored = self._unscored()
+            found = held_out.values_list("id", flat=True)[: count + len(unscored)]
+            return [pk for pk in found if pk not in unscored][:count]
         annotations = Annotation.objects.filter(chosen, project=self.project)
         return list(annotations.values_list("sentence", flat=True)[:count])
 

@@ -79,9 +79,12 @@ def evaluate(
     _print_errors(report)
     if against:
         click.echo(printable(f"\n{verdict(difference, against, predicted)}"))
+        spread = f"95% interval {difference.low:+.2f} to {difference.high:+.2f}"
+        if difference.low == difference.high:
+            spread = f"alike on all of the {report.gold.resampled}"
         click.echo(
             f"F1 {report.scores['exact'].f1:.2f} against {f1:.2f}: {difference.difference:+.2f}, "
-            f"95% interval {difference.low:+.2f} to {difference.high:+.2f}, p = {difference.p:.4f} "
+            f"{spread}, p = {difference.p:.4f} "
             f"(paired bootstrap, {PAIRED_SAMPLES:,} samples of {report.gold.resampled})."
         )
 

@@ -5,6 +5,7 @@ documents, and whose last holds the correct, predicted and gold entities.
 """
 
 from collections.abc import Sequence
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,10 @@ Sentences = Sequence[Sequence[TokenSpan]]
 PERCENTILES = (2.5, 97.5)
 INTERVAL_SAMPLES = 1000
 ENOUGH_DOCUMENTS = 10
+Z = 1.96
+# Resampling cannot find an outcome that the set lacks, and finds too few of one that is rare in it.
+ENOUGH_OF_EACH = 10  # right and wrong entities
+ENOUGH_DIFFERING = 6  # units; with fewer, no difference can be significant by the sign test
 CELLS_AT_ONCE = 2_000_000  # bounds the memory of a resampling
 
 
@@ -74,7 +79,35 @@ def interval(counts: Tally) -> list[list[float]]:
 
     A generator for each, so that neither the other labels nor their names move the result.
     """
-    return band(counts, samples=INTERVAL_SAMPLES, rng=np.random.default_rng(0)).tolist()
+    resampled = band(counts, samples=INTERVAL_SAMPLES, rng=np.random.default_rng(0))
+    return widened(resampled.tolist(), counts.sum(axis=0).tolist())
+
+
+def widened(bounds: Sequence[Sequence[float]], totals: Sequence[int]) -> list[list[float]]:
+    """A band that also holds Wilson's interval, for each rate whose bootstrap cannot be trusted.
+
+    That is a rate with few right or few wrong entities, or with the same score in every unit.
+    """
+    correct, predicted, gold = totals
+    wider = []
+    # F1 is 2J / (1 + J), where J is the share of right ones among all predicted or gold entities.
+    wholes = {"precision": predicted, "recall": gold, "f1": predicted + gold - correct}
+    for (rate, whole), (low, high) in zip(wholes.items(), bounds, strict=True):
+        if min(correct, whole - correct) < ENOUGH_OF_EACH or low == high:
+            shares = _wilson(correct, whole)
+            least, most = (100 * (2 * x / (1 + x) if rate == "f1" else x) for x in shares)
+            low, high = min(low, least), max(high, most)
+        wider.append([low, high])
+    return wider
+
+
+def _wilson(hits: int, trials: int) -> tuple[float, float]:
+    """The 95% score interval of a share (Wilson 1927)."""
+    if not trials:
+        return 0.0, 1.0
+    middle, reach = hits + Z**2 / 2, Z * sqrt(hits * (trials - hits) / trials + Z**2 / 4)
+    low, high = (middle - reach) / (trials + Z**2), (middle + reach) / (trials + Z**2)
+    return (low if hits else 0.0), (high if hits < trials else 1.0)
 
 
 def paired_bootstrap(
@@ -88,7 +121,8 @@ def paired_bootstrap(
     """Score two taggers on the same resampled sentences (Koehn 2004).
 
     p is twice the share of samples that the better tagger fails to win, since which of them is
-    the better was not said beforehand. It is below 0.05 when the interval leaves out 0.
+    the better was not said beforehand. It is below 0.05 when the interval leaves out 0. It is
+    never below the sign test's lowest, so that a lead in one sentence is not taken for proof.
     """
     labels = sorted({span[2] for side in (gold, first, second) for row in side for span in row})
     counts = np.stack([tally(gold, side, labels).sum(axis=1) for side in (first, second)], axis=1)
@@ -98,7 +132,18 @@ def paired_bootstrap(
     low, high = np.percentile(differences, PERCENTILES)
     against = min(int((differences <= 0).sum()), int((differences >= 0).sum()))
     p = min(1.0, 2 * (against + 1) / (samples + 1))
-    return Difference(float(observed[1] - observed[0]), float(low), float(high), p)
+    difference = float(observed[1] - observed[0])
+    differing = int((counts[:, 0] != counts[:, 1]).any(axis=1).sum())
+    if differing and (differing < ENOUGH_DIFFERING or low == high):
+        # As many entities as a set of this size may hide could go the other way.
+        unseen = 100 * _wilson(0, int(counts[:, 0, 2].sum()))[1]
+        low, high = (
+            max(-100, min(low, difference - unseen)),
+            min(100, max(high, difference + unseen)),
+        )
+    if differing < ENOUGH_DIFFERING:
+        low, high = min(low, 0), max(high, 0)
+    return Difference(difference, float(low), float(high), max(p, min(1.0, 2 * 0.5**differing)))
 
 
 def resampled_totals(counts: Tally, samples: int, rng: np.random.Generator) -> Rates:

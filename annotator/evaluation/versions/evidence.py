@@ -51,6 +51,7 @@ class Evidence:
             "sentences": len(held_out.gold),
             "entities": entities,
             "model_labelled": held_out.model_labelled,
+            "shared": held_out.shared,
             "too_small": entities < ENOUGH_ENTITIES or any(p.measured_on.too_small for p in latest),
         }
 
@@ -58,8 +59,10 @@ class Evidence:
         """Load the version with its measurement."""
         if not hasattr(version, "measurement"):
             return Standing.UNSCORED
-        current = version.measurement.predicted_on == self.held_out.sentence_digest
-        return Standing.CURRENT if current else Standing.STALE
+        measurement, held_out = version.measurement, self.held_out
+        tagged_all = measurement.predicted_on == held_out.sentence_digest
+        scored_all = measurement.scored_on == held_out.gold_digest  # those that are labelled
+        return Standing.CURRENT if tagged_all or scored_all else Standing.STALE
 
     def covers(self, version: ModelVersion) -> bool:
         return self.standing(version) is Standing.CURRENT and bool(self.measured_on["entities"])

@@ -1,4 +1,4 @@
-"""Importing a file, and undoing that. Both are jobs of one lane, so they never overlap.
+"""Importing a file. A project's imports are jobs of one lane, so they never overlap.
 
 An import's rows are invisible while they are written. The sample is drawn and the pool clustered
 as if it were in, and one short transaction then makes all of it count.
@@ -29,6 +29,7 @@ from annotator.pool.imports.storing import Writer
 from annotator.pool.imports.survey import lack_for
 from annotator.pool.imports.uploads import NoDraft, delete_upload, keep_upload
 from annotator.pool.models import (
+    AddedLabel,
     Annotation,
     Clustering,
     Document,
@@ -39,7 +40,7 @@ from annotator.pool.models import (
 )
 from annotator.pool.sampling import words_to_cluster
 from annotator.projects.creation import add_label
-from annotator.projects.models import Project, User
+from annotator.projects.models import Label, Project, User
 from tagger.errors import InputError
 from tagger.features.lexicon import cluster_words
 
@@ -96,21 +97,19 @@ def run_import(run: Run) -> None:
         held_out.draw_sample(source, sources, project.seed)
     small = source.word_count < SMALL_ADDITION * sum(other.word_count for other in earlier)
     keep_clusters = small and source.role != Import.Role.TEST
-    clusterings = None if keep_clusters else _cluster(run, project, sources)
+    clusterings = None if keep_clusters else cluster_pool(run, project, sources)
 
     summary = f"{source.sentence_count:,} sentences, {source.word_count:,} words"
     with run.publishing(summary):
         ranking = note_change(project.pk, run.job.requested_by)
-        present = set(project.labels.values_list("name", flat=True))
-        for name in sorted(writer.labels.added.keys() - present):
-            add_label(project, name)
+        _add_labels(source, writer.labels.added)
         if source.role == Import.Role.TEST:
-            held_out.dissolve_sample(project.pk)
+            held_out.replace_sample(project.pk)
         source.state, source.published_at = Import.State.LIVE, timezone.now()
         source.warnings = run.warnings
         source.save()
         if clusterings is not None:
-            _replace_clusterings(project, clusterings)
+            replace_clusterings(project, clusterings)
     index_ready_clusters(project)
     if Job.objects.filter(lane=run.job.lane, state=Job.State.QUEUED).exists():
         return  # the last import of a row does the waiting
@@ -130,35 +129,6 @@ def discard_import(job: Job) -> None:
         with transaction.atomic():
             pending.update(state=Import.State.DRAFT)
             Preview.objects.update_or_create(source=source, defaults={"failure": job.error})
-
-
-def start_undo(source: Import, user: User) -> Job:
-    return request_job(
-        "undo-import", source.project_id, by=user, subject=source.name, source=source.pk
-    )
-
-
-def undo_import(run: Run) -> None:
-    """Hide an import. Its rows stay, with any answers that people gave."""
-    source = Import.objects.select_related("project").get(pk=run.job.arguments["source"])
-    if source.state != Import.State.LIVE:
-        raise InputError("this import is undone already", source.name)
-    project = source.project
-    sources = [other for other in live_imports(project.pk) if other != source]
-    if source.role == Import.Role.TEST and not has_test_set(sources):
-        held_out.dissolve_sample(project.pk)  # of an attempt that was cut off
-        for other in sources:
-            held_out.draw_sample(other, sources, project.seed)
-    clusterings = _cluster(run, project, sources)
-    with run.publishing(f"{source.sentence_count:,} sentences taken out"):
-        note_change(project.pk, run.job.requested_by)
-        Import.objects.filter(pk=source.pk).update(state=Import.State.UNDONE)
-        _replace_clusterings(project, clusterings)
-
-
-def discard_undo(job: Job) -> None:
-    if has_test_set(live_imports(job.own_project_id)):
-        held_out.dissolve_sample(job.own_project_id)
 
 
 def _store(run: Run, source: Import) -> Writer:
@@ -186,14 +156,29 @@ def _store(run: Run, source: Import) -> Writer:
     return writer
 
 
-def _cluster(run: Run, project: Project, sources: Collection[Import]) -> list[Clustering]:
+def _add_labels(source: Import, names: Collection[str]) -> None:
+    known = Label.in_any_state.filter(project=source.project_id, name__in=names)
+    before = {label.name: label for label in known}
+    for name in sorted(names):
+        was = before.get(name) or Label(state=Label.State.PENDING)
+        if was.state != Label.State.ACTIVE:
+            AddedLabel.objects.create(
+                source=source,
+                label=add_label(source.project, name),
+                state=was.state,
+                created_at=was.created_at,
+                archived_at=was.archived_at,
+            )
+
+
+def cluster_pool(run: Run, project: Project, sources: Collection[Import]) -> list[Clustering]:
     origin = Clustering.Origin.POOL
     delete_clusterings(project.clusterings.filter(origin=origin, live=False))
     found = cluster_words(words_to_cluster(sources), run.progress)
     return [store_clustering(each, origin=origin, project=project) for each in found if each.words]
 
 
-def _replace_clusterings(project: Project, clusterings: list[Clustering]) -> None:
+def replace_clusterings(project: Project, clusterings: list[Clustering]) -> None:
     delete_clusterings(project.clusterings.filter(origin=Clustering.Origin.POOL, live=True))
     Clustering.objects.filter(pk__in=[each.pk for each in clusterings]).update(live=True)
 

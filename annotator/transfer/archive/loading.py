@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from django.db import DataError, IntegrityError
-from django.db.models import FileField, ForeignKey, JSONField
+from django.db.models import FileField, ForeignKey, JSONField, Q
 
 from annotator.database.bulk import BULK_LOAD, insert_for_ids, update_statistics
 from annotator.database.pacing import Pace
@@ -16,7 +16,7 @@ from annotator.jobs.running import Run
 from annotator.pool.models import Document, Sentence
 from annotator.projects.creation import MOST_LABELS
 from annotator.projects.models import Label, Project
-from annotator.training.versions import current_version, live_version
+from annotator.training.versions import next_number
 from annotator.transfer.archive.checks import Checks, Values
 from annotator.transfer.archive.files import Files, check_file
 from annotator.transfer.archive.reading import Archive
@@ -63,9 +63,10 @@ class Loader:
         if self.archive.counts["sentences"] >= BULK_LOAD:
             update_statistics(table.model for table in CONTENTS)
         self._merge_labels(project)
-        for version in filter(None, (current_version(project), live_version(project))):
-            if not version.file:
-                raise self.archive.error(f"{version} is in use, and has no file", "versions.jsonl")
+        # Right after an undo, the latest version that is left may be one without a file.
+        in_use = Q(pinned=True) | Q(number=next_number(project) - 1)
+        if version := project.versions.filter(in_use, file="").first():
+            raise self.archive.error(f"{version} is in use, and has no file", "versions.jsonl")
         held_out = HeldOut(project)
         measured = Measurement.objects.filter(version__project=project)
         with self.run.publishing():

@@ -87,6 +87,15 @@ class Import(Row):
     created_by: v.PersonId
     created_at: v.Time
     published_at: v.Time
+    last_version: Annotated[int, Field(ge=0, lt=2**30)] = 0
+
+
+class AddedLabel(Row):
+    source: v.ImportId
+    label: v.LabelId
+    state: Literal["pending", "proposed", "declined", "archived"]
+    created_at: v.Time
+    archived_at: v.Time | None
 
 
 class Document(Row):
@@ -107,6 +116,11 @@ class Sentence(Row):
     columns: v.Keyed[str, v.Many[str]]
     split: Split
     draw: v.Count
+
+
+class FormerSample(Row):
+    sentence: v.SentenceId
+    until: v.Time
 
 
 class Annotation(Row):

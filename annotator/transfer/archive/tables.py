@@ -17,7 +17,7 @@ from annotator.training.models import Adoption, ModelVersion, Source, TrainedOn
 from annotator.transfer.archive import rows
 
 FORMAT = "forenoon-project"
-VERSION = 1
+VERSION = 2
 MANIFEST = "manifest.json"
 MB = 2**20
 
@@ -72,6 +72,7 @@ DOCUMENTS = Table(
 CONTENTS = (
     LABELS,
     Table("imports", rows.Import, pool.Import, only=_finished(""), most_rows=50_000),
+    Table("added_labels", rows.AddedLabel, pool.AddedLabel, "source__project", since=2),
     DOCUMENTS,
     # Through their import, whose index has them in the order in which they are stored.
     Table(
@@ -82,6 +83,7 @@ CONTENTS = (
         _finished("source__"),
         most_rows=20_000_000,
     ),
+    Table("former_sample", rows.FormerSample, pool.FormerSample, only=_OF_SENTENCE, since=2),
     Table("annotations", rows.Annotation, pool.Annotation, only=_OF_SENTENCE),
     Table(
         "suggestions", rows.Suggestion, pool.Suggestion, "sentence__source__project", _OF_SENTENCE

@@ -16,7 +16,7 @@ from annotator.labelling.leases import lease_next, renew
 from annotator.labelling.models import Answer, Lease, QueueEntry
 from annotator.labelling.pace import pace_of
 from annotator.labelling.turns import project_turn
-from annotator.pool.imports.importing import start_undo
+from annotator.training.undo.undoing import start_undo
 from tests.annotator.helpers import Api, conll, label, sentences, signed_in, upload, work
 
 on_sqlite = pytest.mark.skipif(connection.vendor != "sqlite", reason="of SQLite's own lock")

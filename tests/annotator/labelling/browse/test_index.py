@@ -12,12 +12,12 @@ from annotator.labelling.browse import search as searching
 from annotator.labelling.browse.matching import Phrase
 from annotator.labelling.browse.search import Search
 from annotator.labelling.browse.viewer import Viewer
-from annotator.pool.imports.importing import start_undo
 from annotator.pool.index import building, postings, segments, stock
 from annotator.pool.index.folding import terms_of
 from annotator.pool.index.segments import Coverage
 from annotator.pool.models import Document, Import, Segment, Sentence
 from annotator.projects.creation import create_project
+from annotator.training.undo.undoing import start_undo
 from annotator.transfer.deletion import delete_project
 from tests.annotator.helpers import conll, sentences, stored, upload, work
 from tests.annotator.labelling.browse.test_search import browse, found

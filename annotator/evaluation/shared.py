@@ -1,0 +1,65 @@
+"""Test sentences that a version learnt from before the test set came. No score counts them.
+
+A few stock headlines are often in both. Without them, all versions can be scored on the same
+sentences, and none has seen any of those.
+"""
+
+import hashlib
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from django.core.cache import cache
+
+from annotator.pool.documents import batches, live_imports
+from annotator.pool.models import Import, Sentence, Split
+from annotator.projects.models import Project
+from annotator.training.versions import learnt_by
+
+MOST_LEFT_OUT = 0.5  # of a test set; a version that would cost it more is marked instead
+KEPT_SECONDS = 600
+NAMED_ON_A_PAGE = 20
+
+
+@dataclass(frozen=True)
+class Shared:
+    ids: list[int]  # in order
+
+    @property
+    def count(self) -> int:
+        return len(self.ids)
+
+    @property
+    def more(self) -> int:
+        return max(0, self.count - NAMED_ON_A_PAGE)
+
+    def first(self) -> Iterator[Sentence]:
+        return Shared(self.ids[:NAMED_ON_A_PAGE]).sentences()
+
+    def sentences(self) -> Iterator[Sentence]:
+        for batch in batches(self.ids, 500):
+            yield from Sentence.objects.filter(pk__in=batch).only("text").order_by("id")
+
+
+def shared_in(project: Project, sources: Collection[Import] | None = None) -> Shared:
+    """`sources` are the live imports, if the caller has them."""
+    sources = live_imports(project.pk) if sources is None else sources
+    test_sets = sorted(source.pk for source in sources if source.role == Import.Role.TEST)
+    if not test_sets:
+        return Shared([])
+    # Neither a test set nor a version's training data ever changes.
+    versions = list(project.versions.order_by("pk").values_list("pk", flat=True))
+    state = repr([project.pk, project.created_at, test_sets, versions])
+    key = f"shared-{hashlib.sha256(state.encode()).hexdigest()}"
+    return Shared(cache.get_or_set(key, lambda: _find(project, test_sets), KEPT_SECONDS) or [])
+
+
+def _find(project: Project, test_sets: list[int]) -> list[int]:
+    test = Sentence.objects.filter(project=project, split=Split.TEST, source__in=test_sets)
+    fingerprints = dict(test.filter(annotation__isnull=False).values_list("id", "fingerprint"))
+    learnt = learnt_by(project.versions.all(), fingerprints.values())
+    shared: set[int] = set()
+    for own in sorted(set(map(frozenset, learnt.values())), key=lambda x: (len(x), sorted(x))):
+        wider = shared | {pk for pk, fingerprint in fingerprints.items() if fingerprint in own}
+        if len(wider) <= MOST_LEFT_OUT * len(fingerprints):
+            shared = wider
+    return sorted(shared)

@@ -1,0 +1,1 @@
+"""Undoing an import, with the models, labels and held-out sentences that it changed."""
