@@ -3,7 +3,6 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_POST
 
 from annotator.pool.clusterings import clusterings_of, neighbours_in
 from annotator.pool.forms import ResourceForm
@@ -50,9 +49,11 @@ def map_word_lists(request: HttpRequest, project_id: int, resource_id: int) -> H
     return redirect("resources", project_id)
 
 
-@require_POST
 def remove_resource(request: HttpRequest, project_id: int, resource_id: int) -> HttpResponse:
     resource = resource_for(request, project_id, resource_id)
+    if request.method != "POST":
+        context = {"resource": resource, "mapped": resource.word_lists.exclude(label=None).count()}
+        return render(request, "pool/remove_resource.html", context)
     delete_resource(resource)
     messages.success(request, f"Removed {resource.name}. The model is retrained without it.")
     return redirect("resources", project_id)

@@ -13,6 +13,7 @@ from annotator.jobs.running import Run, storable
 from annotator.pool.changes import note_change
 from annotator.pool.clusterings import delete_clusterings, load_clusters, store_clustering
 from annotator.pool.models import Clustering, Resource, WordList
+from annotator.pool.resource_hints import hint_about
 from annotator.pool.storage import delete_after_commit, display_name, local_copy
 from annotator.projects.models import Project, User
 from tagger.errors import InputError
@@ -43,17 +44,16 @@ def prepare_resource(run: Run) -> None:
     resource.word_lists.all().delete()
     run.progress("Reading", 0)
     with local_copy(resource.file, resource.name) as path:
-        if resource.kind == Resource.Kind.WORD_LISTS:
-            resource.summary = _store_word_lists(resource, path)
-        elif resource.kind == Resource.Kind.WORDNET:
-            resource.summary = f"{len(read_wordnet(path, name=resource.name)):,} nouns"
-        else:
-            clusters = _clusters_in(run, resource, path)
-            origin = Clustering.Origin.RESOURCE
-            stored = store_clustering(
-                clusters, origin=origin, project=resource.project, resource=resource
-            )
-            resource.summary = f"{stored.word_count:,} words in {stored.class_count:,} classes"
+        hint = hint_about(resource, path)
+        try:
+            resource.summary = _store(run, resource, path)
+        except InputError as error:
+            if not hint:
+                raise
+            raise InputError(f"{error.cause}. {hint}", error.source, error.line) from None
+    if hint:
+        resource.options["hint"] = hint
+        run.warn(hint)
     with run.publishing(resource.summary):
         note_change(resource.project_id)
         resource.ready = True
@@ -100,6 +100,17 @@ def load_resources(project: Project) -> Resources:
         ],
         supersenses,
     )
+
+
+def _store(run: Run, resource: Resource, path: Path) -> str:
+    """Returns a summary of what the file holds."""
+    if resource.kind == Resource.Kind.WORD_LISTS:
+        return _store_word_lists(resource, path)
+    if resource.kind == Resource.Kind.WORDNET:
+        return f"{len(read_wordnet(path, name=resource.name)):,} nouns"
+    clusters, origin = _clusters_in(run, resource, path), Clustering.Origin.RESOURCE
+    stored = store_clustering(clusters, origin=origin, project=resource.project, resource=resource)
+    return f"{stored.word_count:,} words in {stored.class_count:,} classes"
 
 
 def _clusters_in(run: Run, resource: Resource, path: Path) -> Clusters:

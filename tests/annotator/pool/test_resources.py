@@ -1,13 +1,14 @@
 import io
 import zipfile
 
+import pytest
 from django.core.files.base import ContentFile
 
 from annotator.labelling.leases import lease_next
 from annotator.pool.models import Clustering, Resource, WordList
 from annotator.pool.resources import load_resources
 from annotator.projects.creation import create_project
-from tests.annotator.helpers import NAMES, sentences, signed_in, upload, work
+from tests.annotator.helpers import NAMES, conll, sentences, signed_in, upload, work
 
 
 def add(project, user, kind, name, content, **fields):
@@ -96,3 +97,44 @@ def test_removing_a_resource_removes_its_files_and_retrains(
     assert not Clustering.objects.exists()
     assert not [path for path in media.rglob("*") if path.is_file()]
     assert project.jobs.get(state="queued").kind == "retrain"
+
+
+def test_removing_a_resource_asks_first(project, owner):
+    add(project, owner, "word-lists", "PER.txt", "Ada\nBoris\n")
+    address = f"/projects/{project.pk}/resources/{Resource.objects.get().pk}/remove/"
+    asked = signed_in(owner).get(address).text
+    assert "2 entries in 1 list. One list loses its label" in asked
+    assert Resource.objects.exists()
+
+
+FILES = {
+    "text": ("running text", "\n".join(" ".join(words) for words in sentences(60))),
+    "word-lists": ("a word list", "\n".join(f"{name} Inc" for name in NAMES["PER"])),
+    "paths": ("word clusters", "00\tLima\t9\n01\tOslo\t4\n1\tAda\t2\n"),
+    "wordnet": (
+        "WordNet",
+        zipped(
+            {
+                "data.noun": "00000001 15 n 01 Oslo 0 000 | a\n",
+                "index.noun": "oslo n 1 0 1 0 00000001\n",
+            }
+        ),
+    ),
+}
+
+
+@pytest.mark.parametrize("sent_as", FILES)
+def test_a_file_of_another_kind_gets_a_hint_whether_it_is_refused_or_not(project, owner, sent_as):
+    for kind, (looks_like, content) in FILES.items():
+        job = add(project, owner, sent_as, "mine.zip" if kind == "wordnet" else "mine.txt", content)
+        said = " ".join([job.error, *job.warnings])
+        if kind == sent_as:
+            assert "looks like" not in said
+        else:
+            assert f"It looks like {looks_like}." in said
+            page = signed_in(owner).get(f"/projects/{project.pk}/resources/").text
+            assert f"It looks like {looks_like}." in page
+
+
+def test_text_with_a_token_a_line_is_not_taken_for_a_list(project, owner):
+    assert add(project, owner, "text", "a.conll", conll(sentences(60))).warnings == []
