@@ -11,6 +11,7 @@ from annotator.evaluation.models import Tagging
 from annotator.evaluation.playground import tagging, trying
 from annotator.evaluation.playground.live import live_model
 from annotator.jobs.models import Job
+from annotator.jobs.running import storable
 from annotator.jobs.views import job_for
 from annotator.pool.forms import checked_encoding
 from annotator.projects.access import project_for, user_of
@@ -59,10 +60,16 @@ def start_tagging(
     project_id: int,
     file: File[UploadedFile | None] = None,
     encoding: Form[str | None] = None,
+    column: Form[str | None] = None,
 ) -> Job:
-    """Tag the file, or without one the pool's unlabelled sentences."""
-    project = _with_a_model(request, project_id)
-    return tagging.start_tagging(project, user_of(request), file, checked_encoding(encoding))
+    """Tag the file, or without one the pool's unlabelled sentences.
+
+    `column` holds the text of a table or of JSON. The job's `warnings` say which one was read.
+    """
+    project, user = _with_a_model(request, project_id), user_of(request)
+    return tagging.start_tagging(
+        project, user, file, checked_encoding(encoding), storable(column or "")
+    )
 
 
 @router.get("/jobs/{int:job_id}/result", openapi_extra=download())

@@ -1,6 +1,7 @@
 """The job that tags an upload, or the pool's unlabelled sentences, into a file."""
 
 import json
+import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from itertools import groupby
@@ -12,6 +13,7 @@ from django.http import FileResponse, Http404
 
 from annotator.database.bulk import among
 from annotator.evaluation.models import Tagging
+from annotator.evaluation.playground.columns import with_column_named, without_column_questions
 from annotator.evaluation.playground.live import LiveModel, live_model
 from annotator.jobs.models import Job
 from annotator.jobs.requests import request_job
@@ -25,6 +27,7 @@ from annotator.projects.models import Project, User
 from tagger import corpus, formats
 from tagger.errors import InputError
 from tagger.explaining import Rated
+from tagger.formats.common.choices import Choices, Findings
 from tagger.formats.jsonl import line_of
 
 RESULTS_KEPT = 10
@@ -32,9 +35,9 @@ REST_OF_POOL = "The rest of the pool"
 
 
 def start_tagging(
-    project: Project, user: User, upload: File | None, encoding: str | None = None
+    project: Project, user: User, upload: File | None, encoding: str | None = None, column: str = ""
 ) -> Job:
-    """With no upload, the rest of the pool."""
+    """With no upload, the rest of the pool. `column` holds the text of a table or of JSON."""
     if not project.versions.exists():
         raise InputError("There is no model yet. Label a few sentences, or import training data.")
     tagging = Tagging(project=project, name=display_name(upload) if upload else REST_OF_POOL)
@@ -42,7 +45,7 @@ def start_tagging(
         tagging.upload.save("upload", upload, save=False)
     with transaction.atomic():
         tagging.job = request_job(
-            "tag", project.pk, by=user, subject=tagging.name, encoding=encoding
+            "tag", project.pk, by=user, subject=tagging.name, encoding=encoding, column=column
         )
         tagging.save()
     return tagging.job
@@ -82,13 +85,22 @@ def finished(project: Project) -> list[Tagging]:
 def result_response(tagging: Tagging | None) -> FileResponse:
     if tagging is None or not tagging.result:
         raise Http404("There is no such result. The job may be unfinished, or its file pruned.")
-    name = f"{file_stem(tagging.project)}-tagged-by-v{tagging.version}.jsonl"
     return FileResponse(
         tagging.result.open("rb"),
         as_attachment=True,
-        filename=name,
+        filename=result_name(tagging),
         content_type="application/x-ndjson; charset=utf-8",
     )
+
+
+def result_name(tagging: Tagging) -> str:
+    """After the uploaded file and its chosen column, or else after the project."""
+    stem = file_stem(tagging.project)
+    if tagging.name != REST_OF_POOL:
+        column = tagging.job.arguments.get("column", "") if tagging.job else ""
+        bare = re.sub(r"(?<=.)\.\w{1,10}(\.(gz|bz2|xz))?$", "", tagging.name)
+        stem = re.sub(r'[\s\\/:*?"<>|]+', "-", f"{bare[:60]} {column[:20]}".strip())
+    return f"{stem}-tagged-by-v{tagging.version}.jsonl"
 
 
 def _delete(tagging: Tagging) -> None:
@@ -111,15 +123,17 @@ def _write(tagging: Tagging, rated: Iterable[Rated], file: IO[bytes]) -> None:
 
 def _tag_upload(run: Run, tagging: Tagging, model: LiveModel) -> Iterator[Rated]:
     with tagging.upload.storage.open(str(tagging.upload.name), "rb") as stored:
-        file = Metered(stored)
+        file, findings = Metered(stored), Findings()
         documents = formats.read(
             cast(BinaryIO, file),
             encoding=run.job.arguments["encoding"],
             language=tagging.project.language,
             name=tagging.name,
-            warn=run.warn,
+            warn=without_column_questions(run.warn, findings),
+            choices=Choices(column=run.job.arguments.get("column") or None),
+            findings=findings,
         )
-        for rated in model.rate(documents):
+        for rated in model.rate(with_column_named(documents, findings, run.warn)):
             run.progress("Tagging", file.done)
             yield rated
 

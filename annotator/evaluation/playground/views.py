@@ -37,6 +37,18 @@ class WordForm(TextForm):
     version = forms.IntegerField(min_value=1, max_value=2**31 - 1)
 
 
+class TaggingForm(UploadForm):
+    column = forms.CharField(
+        label="Column of the text",
+        required=False,
+        max_length=200,
+        help_text="For a table or JSON: the heading or key of the text to tag.",
+        widget=forms.TextInput({"placeholder": "Detect", "dir": "auto"}),
+    )
+
+    field_order = ["file", "column"]
+
+
 def try_text(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
     form = TextForm(request.POST or None)
@@ -70,11 +82,11 @@ def explain_word(request: HttpRequest, project_id: int) -> HttpResponse:
 
 def tag_file(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
-    form = UploadForm(request.POST or None, request.FILES or None)
+    form = TaggingForm(request.POST or None, request.FILES or None)
     if form.is_valid():
         with errors_shown_on(form):
-            upload, encoding = form.cleaned_data["file"], form.cleaned_data["encoding"]
-            tagging.start_tagging(project, user_of(request), upload, encoding)
+            upload = form.cleaned_data.pop("file")
+            tagging.start_tagging(project, user_of(request), upload, **form.cleaned_data)
             return redirect("tagging", project.pk)
     context = {
         "form": form,

@@ -155,3 +155,32 @@ def test_an_explanation_says_when_the_models_label_is_archived(trained, owner):
     number = trained.versions.latest("number").number
     page = signed_in(owner).get(f"/projects/{trained.pk}/versions/{number}/").text
     assert "Its file still gives <bdi>LOC</bdi>" in page
+
+
+TABLE = b"title,body\nAda flew to Oslo.,Hugo flew to Lima with 4 bags.\n"
+
+
+@pytest.mark.parametrize(
+    ("column", "text", "note", "name"),
+    [
+        ("", "Hugo flew", "column “body”, and not “title”", "Q3-news-tagged"),
+        ("title", "Ada flew", "column “title”, and not “body”", "Q3-news-title-tagged"),
+    ],
+)
+def test_a_tables_column_is_named_and_can_be_chosen(trained, owner, column, text, note, name):
+    client, address = signed_in(owner), f"/projects/{trained.pk}/tagging/"
+    client.post(address, {"file": ContentFile(TABLE, "Q3 news.csv"), "column": column})
+    work()
+    page = client.get(address).text
+    assert note in page
+    assert "--column" not in page
+    result = client.get(f"{address}{Tagging.objects.get().pk}/file/")
+    assert f'filename="{name}-by-v' in result["Content-Disposition"]
+    assert json.loads(result.getvalue())["text"].startswith(text)
+
+
+def test_a_column_that_is_not_there_is_refused_with_those_that_are(trained, owner):
+    form = {"file": ContentFile(TABLE, "news.csv"), "column": "story"}
+    Api(owner).client.post(f"/api/v1/projects/{trained.pk}/taggings", form)
+    work()
+    assert "'title', 'body'" in trained.jobs.get(kind="tag", state="failed").error
