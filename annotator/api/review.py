@@ -6,7 +6,7 @@ from django.http import Http404, HttpRequest
 from ninja import Field, Query, Router, Schema
 from pydantic import StrictInt
 
-from annotator.api.bodies import Strict, Text
+from annotator.api.bodies import Id, Strict, Text
 from annotator.api.paging import Page, Paging
 from annotator.api.schemas import JobOut
 from annotator.api.sentences import project_with
@@ -15,7 +15,7 @@ from annotator.evaluation.mistakes import suspects
 from annotator.jobs.models import Job
 from annotator.jobs.requests import request_job
 from annotator.labelling.answers import sentence_in
-from annotator.labelling.review import disputes
+from annotator.labelling.review import disputes, verdicts
 from annotator.labelling.revisions import Reader
 from annotator.pool.models import Sentence
 from annotator.projects.access import project_for, user_of
@@ -62,10 +62,17 @@ class MistakeOut(Schema):
     accepted: list[TrimmedSpan]
     proposed: list[TrimmedSpan]
     oddities: list[OddityOut]
+    disputed: bool = Field(description="People disagree on it. Settling it here leaves that open.")
+    stamp: str = Field(description="Send it back to settle the sentence only as it stands here.")
 
 
 class VerdictIn(Strict):
     take: Literal["accepted", "proposed"]
+    stamp: Text | None = None
+
+
+class UndoIn(Strict):
+    revision: Id = Field(description="The verdict's id in the sentence's history.")
 
 
 @router.get("/projects/{int:project_id}/disputes", response=Page[DisputeOut])
@@ -92,6 +99,13 @@ def settle_dispute(request: HttpRequest, sentence_id: int, body: SettlementIn) -
     disputes.settle(sentence, user_of(request), body.stamp, body.side)
 
 
+@router.post("/sentences/{int:sentence_id}/dispute/undo", response={204: None})
+def undo_verdict(request: HttpRequest, sentence_id: int, body: UndoIn) -> None:
+    """Refused unless the verdict is the sentence's last revision."""
+    sentence = sentence_in(project_with(request, sentence_id, Role.LEAD), sentence_id)
+    verdicts.undo(sentence, body.revision)
+
+
 @router.post("/projects/{int:project_id}/mistakes/check", response=JobOut)
 def check_for_mistakes(request: HttpRequest, project_id: int) -> Job:
     project = project_for(request, project_id, Role.LEAD)
@@ -114,6 +128,8 @@ def list_mistakes(request: HttpRequest, project_id: int, paging: Query[Paging]) 
             "accepted": spans.shown(sentence, sentence.annotation.spans),
             "proposed": spans.shown(sentence, reader.relabel(case.suspect.proposed)),
             "oddities": [vars(o) | {"usual": o.usual and o.usual.name} for o in case.oddities],
+            "disputed": case.disputed,
+            "stamp": case.stamp,
         }
 
     return paging.of_keyed(((c.suspect.rank, c) for c in suspects.open_cases(project)), described)
@@ -122,7 +138,13 @@ def list_mistakes(request: HttpRequest, project_id: int, paging: Query[Paging]) 
 @router.post("/sentences/{int:sentence_id}/mistake/settle", response={204: None})
 def settle_mistake(request: HttpRequest, sentence_id: int, body: VerdictIn) -> None:
     project, user = project_with(request, sentence_id, Role.LEAD), user_of(request)
-    suspects.settle(project, sentence_id, user, take_proposal=body.take == "proposed")
+    suspects.settle(project, sentence_id, user, body.stamp, take_proposal=body.take == "proposed")
+
+
+@router.post("/sentences/{int:sentence_id}/mistake/undo", response={204: None})
+def reopen_mistake(request: HttpRequest, sentence_id: int) -> None:
+    """Refused if the sentence has been answered since, or a newer check has dropped it."""
+    suspects.reopen(project_with(request, sentence_id, Role.LEAD), sentence_id)
 
 
 def _disputes(project: Project, sentence_ids: list[int]) -> list[dict[str, Any]]:

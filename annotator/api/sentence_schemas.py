@@ -54,6 +54,7 @@ class RevisionOut(Schema):
     spans: list[TrimmedSpan]
     accepted: bool = Field(description="Whether it became the annotation when it was written.")
     current: bool = Field(description="Whether it is the annotation now.")
+    undone: bool = Field(description="A lead took this verdict back, so it counts for nothing.")
 
 
 class EditIn(Strict):

@@ -78,6 +78,7 @@ def get_history(request: HttpRequest, sentence_id: int, paging: Query[Paging]) -
             "spans": spans.shown(sentence, each.spans),
             "accepted": each.answer.accepted,
             "current": each.current,
+            "undone": each.answer.undone,
         }
         for each in reversed(revisions_of(viewer, sentence))
     )

@@ -2,7 +2,6 @@
 
 const rows = [...document.querySelectorAll(".choice")];
 let current = 0;
-let leaving = false;
 
 /** Marks in each sentence the difference in hand, and the names that are being turned down. */
 function draw() {
@@ -59,13 +58,6 @@ document.addEventListener("keydown", (event) => {
   if (move) move();
   else if (!event.repeat) control.click(); // a held key must not settle sentences unseen
 });
-
-// A second press would be refused as stale, and would call back the sentence just settled.
-document.getElementById("dispute")?.addEventListener("submit", (event) => {
-  if (leaving) event.preventDefault();
-  leaving = true;
-});
-addEventListener("pageshow", () => (leaving = false));
 
 rows.forEach((row, index) => {
   row.addEventListener("change", draw);

@@ -29,7 +29,7 @@ NEEDS = {
         sentence request-sentences withdraw-sentences revert-sentence propose-label""",
     "lead": """labels steer edit-label accept-label decline-label merge-label archive-label
         restore-label second-look second-look-sample withdraw-second-look review settle mistakes
-        check-mistakes settle-mistake agreement people members invite revoke-invitation
+        check-mistakes settle-mistake undo-verdict agreement people members invite revoke-invitation
         remove-member settings retrain model data upload preview
         discard-upload bad-rows undo-import export resources neighbours
         word-lists remove-resource jobs cancel-job versions version version-errors version-file

@@ -80,19 +80,20 @@ def pooled(tallies: Iterable[Agreement]) -> Agreement:
 def independent(history: Sequence[Revision]) -> list[Revision]:
     """Each person's last answer before they could see another's, in the order of their accounts.
 
-    Whoever has answered a sentence may look at its annotation. So only the first person's
-    corrections count, and only until somebody else answers.
+    Annotators see only their own answers, so their corrections count. A second look, a review and a
+    lead's edit show the annotation. A verdict ends the count for all who had answered by then.
     """
     answers: dict[int, Revision] = {}
     authors: set[int] = set()
+    aware: set[int] = set()
     for revision in history:
-        alone = authors == answers.keys() == {revision.author_id}
-        unaware = alone or revision.author_id not in authors
-        # An edit of a sentence that nobody had answered started from nothing.
-        from_nothing = revision.reason == Reason.EDIT and not authors
-        if unaware and (from_nothing or revision.reason not in INFORMED):
-            answers[revision.author_id] = revision
         authors.add(revision.author_id)
+        if revision.settles and len(authors) > 1:
+            aware |= authors
+        elif revision.reason in (Reason.REVIEW, Reason.SECOND_LOOK):
+            aware.add(revision.author_id)
+        if revision.author_id not in aware:
+            answers[revision.author_id] = revision
     return [answers[pk] for pk in sorted(answers)]
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from annotator.labelling.answers import save_answer
 from annotator.labelling.browse.viewer import Viewer
 from annotator.labelling.drawing import Piece, pieces
 from annotator.labelling.models import Answer, Reason
+from annotator.labelling.review.verdicts import save_choice, written_at
 from annotator.labelling.revisions import Reader
 from annotator.pool.models import Annotation, LabelSpan, Sentence
 from annotator.projects.models import Label
@@ -46,11 +46,29 @@ def changes_between(old: Sequence[LabelSpan], new: Sequence[LabelSpan]) -> list[
     return sorted(changes, key=lambda change: change.new or change.old or ())
 
 
+def changes_in_words(old: Answer, new: Answer) -> list[str]:
+    """A sentence for each change, including those to the entities of archived labels."""
+    sentence, reader = new.sentence, Reader(new.project_id, with_archived=True)
+    labels = Label.in_any_state.filter(project=new.project_id).in_bulk()
+
+    def said(span: LabelSpan) -> str:
+        label = labels[span.label_id]
+        text = sentence.text[sentence.offsets[span.start][0] : sentence.offsets[span.end - 1][1]]
+        return f"“{text}” ({label}{', archived' * (label.state == Label.State.ARCHIVED)})"
+
+    return [
+        f"Changed {said(was)} to {said(now)}." if was and now else f"{kind.title()} {said(span)}."
+        for kind, was, now in changes_between(reader.spans(old), reader.spans(new))
+        if (span := now or was)
+    ]
+
+
 def revisions_of(viewer: Viewer, sentence: Sentence) -> list[Revision]:
     """Newest first. Each is compared with the annotation of its time; an annotator's own answers,
     which are all that they see, are compared with each other."""
     reader, labels = Reader(sentence.project_id), viewer.project.labels.in_bulk()
-    answers = list(viewer.answers.filter(sentence=sentence).select_related("author").order_by("id"))
+    visible = Answer.with_undone.all() if viewer.leads else viewer.answers
+    answers = list(visible.filter(sentence=sentence).select_related("author").order_by("id"))
     annotation = Annotation.objects.filter(sentence=sentence).first()
     if viewer.leads and annotation and annotation.author_id is None:
         answers.append(
@@ -59,9 +77,11 @@ def revisions_of(viewer: Viewer, sentence: Sentence) -> list[Revision]:
     answers.sort(key=lambda answer: answer.author_id is not None)  # the file's came first
     for answer in answers:
         answer.sentence = sentence
-    baselines = [answer for answer in answers if answer.accepted or not viewer.leads]
+    baselines = [
+        each for each in answers if (each.accepted or not viewer.leads) and not each.undone
+    ]
     standing = reader.spans(baselines[-1]) if baselines else None
-    current = next((answer for answer in reversed(answers) if answer.accepted), None)
+    current = next((answer for answer in reversed(baselines) if answer.accepted), None)
     if not (annotation and current and annotation.author_id == current.author_id):
         current = None
 
@@ -76,16 +96,16 @@ def revisions_of(viewer: Viewer, sentence: Sentence) -> list[Revision]:
         revisions.append(
             Revision(
                 answer,
-                _written_at(answer),
+                written_at(answer),
                 spans,
                 pieces(sentence, spans, labels),
                 changes,
                 first=before is None,
                 current=answer is current,
-                revertible=answer.pk is not None and spans != standing,
+                revertible=answer.pk is not None and not answer.undone and spans != standing,
             )
         )
-        if answer.accepted or not viewer.leads:
+        if (answer.accepted or not viewer.leads) and not answer.undone:
             before = spans
     return revisions[::-1]
 
@@ -95,22 +115,9 @@ def revert_to(viewer: Viewer, answer: Answer) -> tuple[Answer, list[Label]]:
 
     Their names stay where they fit, and the sentence counts as unknown for them.
     """
-    labels = list(viewer.project.labels.all())
-    newer = [label for label in labels if label.created_at > _written_at(answer)]
-    saved = save_answer(
-        answer.sentence,
-        viewer.user,
-        Reader(answer.project_id).spans(answer),
-        reason=Reason.REVERT,
-        seen_labels=[label.pk for label in labels if label not in newer],
-    )
-    return saved, newer
-
-
-def _written_at(answer: Answer) -> datetime:
-    """A file's annotation gets its row only when it is replaced."""
-    imported = answer.sentence.source.published_at
-    return imported if answer.author_id is None and imported else answer.created_at
+    at, spans = written_at(answer), Reader(answer.project_id).spans(answer)
+    saved = save_choice(answer.sentence, viewer.user, spans, Reason.REVERT, at, taken_from=[answer])
+    return saved, list(viewer.project.labels.filter(created_at__gt=at))
 
 
 def _name(sentence: Sentence, span: LabelSpan | None, labels: Mapping[int, Label]) -> list[Piece]:

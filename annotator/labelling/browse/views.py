@@ -24,6 +24,7 @@ from annotator.labelling.browse.requesting import MOST_AT_ONCE, Outcome
 from annotator.labelling.browse.rows import lines_of, rows_of
 from annotator.labelling.browse.search import MOST_LISTED, Search
 from annotator.labelling.browse.viewer import Viewer
+from annotator.labelling.review.disputes import dispute_over
 from annotator.pool.documents import labels_unknown_in
 from annotator.projects.access import leads, project_for, user_of
 
@@ -84,8 +85,10 @@ def show_sentence(request: HttpRequest, project_id: int, sentence_id: int) -> Ht
     neighbours = viewer.sentences.filter(document=sentence.document_id).only("text")
     labels = viewer.project.labels.in_bulk()
     desk = urlencode({"sentence": sentence.pk, "back": request.path})
+    dispute = dispute_over(sentence) if viewer.leads else None
     context = {
         "sentence": sentence,
+        "disputed": dispute and not dispute.is_settled,
         "row": rows_of(Search(viewer), [sentence.pk])[sentence.pk],
         "before": list(neighbours.filter(pk__lt=sentence.pk).order_by("-id")[:NEIGHBOURS])[::-1],
         "after": neighbours.filter(pk__gt=sentence.pk).order_by("id")[:NEIGHBOURS],

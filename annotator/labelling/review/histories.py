@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Count, QuerySet
 
-from annotator.labelling.models import Answer
+from annotator.labelling.models import Answer, Reason
 from annotator.labelling.revisions import Reader
 from annotator.pool.models import Import, LabelSpan, Sentence
 
@@ -19,6 +19,7 @@ class Revision(NamedTuple):
     accepted: bool
     at: datetime
     spans: list[LabelSpan]
+    settles: bool = False
 
 
 def answers_of(project_id: int) -> QuerySet[Answer]:
@@ -40,12 +41,29 @@ def histories(project_id: int, sentence_ids: Any) -> dict[int, list[Revision]]:
     answers = answers_of(project_id).filter(sentence__in=sentence_ids).order_by("sentence", "id")
     rows = answers.values_list(
         *("sentence", "id", "author", "reason", "accepted", "created_at"),
-        *("spans", "tokenisation", "sentence__cuts"),
+        *("spans", "tokenisation", "sentence__cuts", "settles"),
     )
     found: dict[int, list[Revision]] = {}
-    for sentence_id, pk, author_id, reason, accepted, at, spans, tokenisation, cuts in rows:
+    in_use: dict[int, int] = {}  # the author of each sentence's annotation
+    for (
+        sentence_id,
+        pk,
+        author_id,
+        reason,
+        accepted,
+        at,
+        spans,
+        tokenisation,
+        cuts,
+        settles,
+    ) in rows:
+        if accepted:
+            # Releases up to 0.2.0 did not record it, but whoever overruled another was a lead.
+            overruled = in_use.get(sentence_id, author_id) != author_id
+            settles |= overruled and reason in (Reason.EDIT, Reason.REVERT)
+            in_use[sentence_id] = author_id
         today = in_todays_terms(reader, spans, tokenisation, cuts)
-        revision = Revision(pk, author_id, reason, accepted, at, today)
+        revision = Revision(pk, author_id, reason, accepted, at, today, settles)
         found.setdefault(sentence_id, []).append(revision)
     return found
 

@@ -13,7 +13,7 @@ from annotator.projects.models import Label, User
 def lay_out(sentence: Sentence, dispute: Dispute) -> dict[str, Any]:
     labels = Label.objects.filter(project=sentence.project_id).in_bulk()
     accepted, places = dispute.accepted, dispute.differences
-    people = User.objects.in_bulk([side.author_id for side in [*dispute.sides, accepted] if side])
+    people = User.objects.in_bulk([s.author_id for s in [*dispute.sides, dispute.verdict] if s])
     used = {span.label_id for side in dispute.sides for span in side.spans}
     sides = [
         {
@@ -50,9 +50,9 @@ def lay_out(sentence: Sentence, dispute: Dispute) -> dict[str, Any]:
         "before": texts.get(near[0]),
         "after": texts.get(near[1]),
     }
-    if dispute.is_settled and accepted:
+    if dispute.verdict and accepted:
         drawn = pieces(sentence, accepted.spans, labels)
-        sheet["settlement"] = {"person": people[accepted.author_id], "pieces": drawn}
+        sheet["settlement"] = {"person": people[dispute.verdict.author_id], "pieces": drawn}
     return sheet
 
 
