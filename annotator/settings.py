@@ -60,7 +60,8 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
-    "annotator.projects.csrf.CsrfMiddleware",
+    "annotator.projects.csrf.EarlierTokens",
+    "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "annotator.middleware.reload_when_signed_out",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
@@ -69,7 +70,6 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 CSRF_FAILURE_VIEW = "annotator.projects.csrf.refuse"
-SILENCED_SYSTEM_CHECKS = ["security.W003"]  # it looks for the CSRF middleware by Django's name
 ROOT_URLCONF = "annotator.urls"
 
 
