@@ -11,6 +11,7 @@ setup: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m tests.chromium
+	$(BIN)/python -m tests.firefox
 	$(BIN)/pytest -n2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed-dev

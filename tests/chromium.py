@@ -21,24 +21,25 @@ def find_chromium(playwright):
     return next(filter(None, map(shutil.which, candidates)), None)
 
 
-def _installers():
+def install_from_debian(package):
+    """Only as root on Debian. Its packages come from a mirror that a closed network allows."""
     release = Path("/etc/os-release")
-    # Debian's package comes from a mirror that a closed network allows; Playwright's does not.
     if os.geteuid() == 0 and release.exists() and "ID=debian" in release.read_text().split():
-        yield "apt-get update -qq; apt-get install -y -qq --no-install-recommends chromium"
-    yield [sys.executable, "-m", "playwright", "install", "chromium"]
+        print(f"Installing {package} for the browser tests", flush=True)
+        environment = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
+        for action in (["update"], ["install", "-y", "--no-install-recommends", package]):
+            subprocess.run(["apt-get", "-qq", *action], env=environment, check=False)
 
 
 def main():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        installers = _installers()
-        while not (path := find_chromium(playwright)):
-            command = next(installers, None) or sys.exit(ADVICE)
-            print("Installing Chromium for the browser tests", flush=True)
-            environment = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
-            subprocess.run(command, shell=isinstance(command, str), env=environment, check=False)
+        if not find_chromium(playwright):
+            install_from_debian("chromium")
+        if not find_chromium(playwright):
+            subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=False)
+        path = find_chromium(playwright) or sys.exit(ADVICE)
     print(f"The browser tests use {path}")
 
 
