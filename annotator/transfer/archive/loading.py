@@ -13,6 +13,7 @@ from annotator.database.pacing import Pace
 from annotator.evaluation.measuring import HeldOut
 from annotator.evaluation.models import Measurement
 from annotator.jobs.running import Run
+from annotator.labelling.review.disputes import infer_settlements
 from annotator.pool.models import Document, Sentence
 from annotator.projects.creation import MOST_LABELS
 from annotator.projects.models import Label, Project
@@ -48,6 +49,7 @@ class Loader:
         self._checks, self._files = Checks(archive), Files(archive, folder)
         self._merges: list[tuple[int, int, int]] = []  # line, and both labels' ids in the archive
         self._read = 0
+        self._records_verdicts = True  # until an answer of version 1 is read
 
     def project(self) -> Project:
         """Not saved."""
@@ -72,11 +74,15 @@ class Loader:
         with self.run.publishing():
             measured.filter(predicted_on=CURRENT).update(predicted_on=held_out.sentence_digest)
             measured.filter(scored_on=CURRENT).update(scored_on=held_out.gold_digest)
+            if not self._records_verdicts:
+                infer_settlements(project.pk)
 
     def _checked(self, table: Table) -> Iterator[tuple[int, int, Values]]:
         check = getattr(self._checks, table.name, None)
         for line, size, row in self.archive.rows(table):
             values = dict(row.__dict__)
+            if table.name == "answers" and "settles" not in row.model_fields_set:
+                self._records_verdicts = False
             if check:
                 with self._blaming(table, line):
                     check(values)

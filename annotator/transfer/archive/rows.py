@@ -143,6 +143,8 @@ class Answer(Row):
     tokenisation: v.Small
     reason: Reason
     accepted: bool
+    settles: bool = False
+    undone: bool = False
     seconds: v.Number | None
     created_at: v.Time
 

@@ -15,7 +15,6 @@ from annotator.pool.documents import labels_unknown_in
 from annotator.pool.models import Annotation
 from annotator.projects.models import Label
 from annotator.training.labels import changes
-from annotator.transfer.archive.tables import MANIFEST, TABLES
 from tests.annotator.helpers import Api, signed_in, stored
 from tests.annotator.transfer.worlds import arrive, members, packed, zipped
 
@@ -64,10 +63,6 @@ def test_an_archive_keeps_what_was_settled(edited, recorded):
         rows = [json.loads(line) for line in files["answers.jsonl"].splitlines()]
         old = [{k: v for k, v in row.items() if k not in ("settles", "undone")} for row in rows]
         files["answers.jsonl"] = "".join(json.dumps(row) + "\n" for row in old).encode()
-        manifest = json.loads(files[MANIFEST]) | {"version": 1}
-        for table in (table for table in TABLES if table.since > 1):
-            del manifest["tables"][table.name], files[table.member]
-        files[MANIFEST] = json.dumps(manifest).encode()
     moved = arrive(zipped(files), edited.lead).project
     assert open_disputes(moved.pk) == [stored(moved).get(text=edited.first.text).pk]
 
