@@ -23,3 +23,4 @@ class Method:
     lacks: Callable[[Task], str | None]  # why it does not apply, in a user's words
     fit: Callable[[Setting, int, Progress], Fitted]  # the int is the seed
     seeded: bool = True  # if not, every seed gives the same model, and it runs once
+    biased: bool = False  # it can trade missed entities against false ones, as a recall bias does

@@ -7,8 +7,9 @@ from itertools import chain
 import numpy as np
 
 from tagger.adapt.method import Fitted, Method
-from tagger.adapt.setting import Setting
-from tagger.adapt.task import Task, lacks_either_text
+from tagger.adapt.parts import f1_on, self_labelled
+from tagger.adapt.setting import EARLY_GAIN, Setting
+from tagger.adapt.task import Task, has_names, lacks_either_text
 from tagger.adapt.triggers import triggers_of
 from tagger.arrays import Array, Floats
 from tagger.corpus import Document, sentences_of
@@ -19,6 +20,11 @@ from tagger.progress import Progress
 from tagger.text.normalise import fold
 
 SAMPLES = 1000
+# Tau is one of these shares of the mean margin, which is its upper bound (section 5.2).
+SHARES = (0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1)
+PAPER_SHARE = 1 / 2
+# With no labels to tune on, the number of entities found may change by this share at most.
+MOST_DRIFT = 0.05
 
 
 def word_counts(documents: Sequence[Document]) -> Counter[str]:
@@ -71,6 +77,36 @@ def on_begin_tags(tags: TagSet, per_label: Mapping[str, float]) -> Floats:
     return values[tags.label] * np.isin(tags.role, tags.opening_roles)
 
 
+def _tuned_share(setting: Setting, weights: Weights, full: Floats) -> float:
+    """The share of the bias `full` that is best on development data.
+
+    As with epochs, the best of several is partly luck, so it must clearly beat no bias. Labelled
+    target text serves if there is no development data, since this method learns nothing from it.
+    """
+    task = setting.task
+    if not has_names(task.dev) and not has_names(task.target_labelled):
+        return _safe_share(weights, full, setting.target)
+    part = setting.dev if has_names(task.dev) else setting.labelled
+    f1 = {share: f1_on(part, weights.biased(share * full)) for share in SHARES}
+    best = max(f1, key=f1.__getitem__)
+    return best if f1[best] >= f1[0] + EARLY_GAIN else 0
+
+
+def _safe_share(weights: Weights, full: Floats, target: Features) -> float:
+    """The paper's share, halved until about as many entities are found as without it.
+
+    Theta says how the labels share the entities, not how many there are. A bias that changes their
+    number much is turning other words into entities, or entities into other words.
+    """
+
+    def found(share: float) -> int:
+        return sum(map(len, self_labelled(weights.biased(share * full), target).spans))
+
+    plain = found(0)
+    shares = (share for share in reversed(SHARES) if share <= PAPER_SHARE)
+    return next(share for share in shares if abs(found(share) - plain) <= MOST_DRIFT * plain)
+
+
 def _lacks(task: Task) -> str | None:
     if reason := lacks_either_text(task):
         return reason
@@ -81,18 +117,34 @@ def _lacks(task: Task) -> str | None:
     return None
 
 
-def _fit(setting: Setting, seed: int, progress: Progress) -> Fitted:
+def _priors(setting: Setting, seed: int) -> tuple[dict[str, float], float, Floats]:
+    """Theta, the mean margin, and each tag's bias if tau were that whole margin."""
     task, weights = setting.task, setting.plain(seed)
-    progress("Counting trigger words", 0)
     source, target = setting.once(
         "word counts", lambda: (word_counts(task.source), word_counts(task.target))
     )
     theta = estimate_theta(triggers_of(task), source, target, np.random.default_rng(seed))
-    tau = mean_margin(weights, setting.source.features) / 2
-    biased = weights.biased(np.float32(tau) * on_begin_tags(weights.tags, theta))
-    found = {"tau": tau} | {f"theta {label}": value for label, value in theta.items()}
+    margin = mean_margin(weights, setting.source.features)
+    return theta, margin, np.float32(margin) * on_begin_tags(weights.tags, theta)
+
+
+def _fit(setting: Setting, seed: int, progress: Progress) -> Fitted:
+    weights, first_seed = setting.plain(seed), setting.task.options.seed
+    progress("Counting trigger words", 0)
+    theta, margin, full = _priors(setting, seed)
+
+    def tune() -> float:
+        progress("Tuning tau", 0)
+        first = full if seed == first_seed else _priors(setting, first_seed)[2]
+        return _tuned_share(setting, setting.plain(first_seed), first)
+
+    share = setting.once("share of the mean margin", tune)
+    biased = weights.biased(share * full)
+    found = {"tau": share * margin} | {f"theta {label}": value for label, value in theta.items()}
     rounded = {name: round(value, 3) for name, value in found.items()}
     return Fitted(setting.tagger(biased), {**setting.epochs_of(weights), **rounded})
 
 
-PRIORS = Method("priors", "Label priors from counts of trigger words", True, _lacks, _fit)
+PRIORS = Method(
+    "priors", "Label priors from counts of trigger words", True, _lacks, _fit, biased=True
+)

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tagger.adapt.parts import f1_on
 from tagger.adapt.priors import PRIORS, estimate_theta, mean_margin, on_begin_tags, word_counts
 from tagger.adapt.setting import Setting
 from tagger.adapt.task import Task
@@ -129,7 +130,7 @@ def test_it_says_why_it_does_not_apply():
     assert "target text" in PRIORS.lacks(replace(task_with(["PER", "ORG"]), target=()))
 
 
-def test_the_bias_is_theta_times_half_the_mean_margin():
+def test_with_nothing_against_it_the_bias_is_theta_times_half_the_mean_margin():
     source = [*stories(4), document("mr mr mr river")]
     task = Task(
         source,
@@ -142,3 +143,42 @@ def test_the_bias_is_theta_times_half_the_mean_margin():
     tau = mean_margin(plain, setting.source.features) / 2
     expected = [0, tau, -tau / 3, 0, 0, 0]  # O, B-LOC, B-PER, I-LOC, I-PER, the edge
     assert adapted.transitions - plain.transitions == pytest.approx(np.tile(expected, (6, 1)), 1e-4)
+
+
+def shifted_task(**labelled):
+    """The target has many more triggers of places, but no more places."""
+    return Task(
+        [*stories(10), document("mr mr mr mr mr mr mr river")],
+        target=[*stories(6, 1), document("mr river river river")],
+        options=ModelOptions("ciaramita-b", epochs=5),
+        triggers={"PER": ["mr"], "LOC": ["river"]},
+        **labelled,
+    )
+
+
+@pytest.mark.parametrize("given", ["dev", "target_labelled", "nothing"])
+def test_a_bias_that_would_do_harm_is_turned_down(given):
+    setting = Setting(shifted_task(**({} if given == "nothing" else {given: stories(6, 2)})))
+    plain, unseen = setting.plain(0), setting.part_of(stories(10, 3))
+    tagger, tuned = PRIORS.fit(setting, 0, silent)
+    half = mean_margin(plain, setting.source.features) / 2
+    theta = {label: tuned[f"theta {label}"] for label in ("PER", "LOC")}
+    papers = plain.biased(half * on_begin_tags(plain.tags, theta))
+    assert f1_on(unseen, papers) < f1_on(unseen, plain) - 20
+    assert f1_on(unseen, tagger.weights) > f1_on(unseen, plain) - 3
+    assert tuned["tau"] < half
+
+
+def test_a_bias_that_helps_on_development_data_is_kept_for_every_seed():
+    """The source calls "Zed" a person more often than a place; the target never does."""
+    source = [document(f"at Zed/{label} now") for label in ["PER"] * 12 + ["LOC"] * 3]
+    dev = [document("at Zed/LOC now")]
+    task = replace(shifted_task(dev=dev), source=[*source, document("mr mr mr river")])
+    setting = Setting(task)
+    assert f1_on(setting.dev, setting.plain(0)) == 0
+    shares = []
+    for seed in (1, 0):
+        tagger, tuned = PRIORS.fit(setting, seed, silent)
+        shares.append(tuned["tau"] / mean_margin(setting.plain(seed), setting.source.features))
+    assert f1_on(setting.dev, tagger.weights) == 100
+    assert shares[0] == pytest.approx(shares[1], abs=0.001)
