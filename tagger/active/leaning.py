@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tagger.arrays import Array
 from tagger.corpus import Document, sentences_of
 from tagger.errors import InputError
 from tagger.learn.tags import OUTSIDE
+from tagger.learn.weights import Weights
 from tagger.model import Tagger
 from tagger.scoring.documents import score_documents
 from tagger.scoring.exact import Score
@@ -29,13 +31,52 @@ def leaning(tagger: Tagger, lean: float) -> Tagger:
     """From -1, for fewer false names, to 1, for fewer missed ones. Leans add up."""
     if not -1 <= lean <= 1:
         raise InputError(f"the lean must be from -1 to 1, not {lean:g}")
+    return _shifted(tagger, lean)
+
+
+def lean_of(tagger: Tagger) -> float:
+    """The lean that a model was saved with, rounded. That of its start is not included."""
+    return round(_exact_lean(tagger.weights), 3) or 0.0
+
+
+def inherited_lean(tagger: Tagger) -> float:
+    """That of the nearest model with one, among those that it went on from."""
+    start = tagger.start
+    return (lean_of(start.tagger) or inherited_lean(start.tagger)) if start else 0.0
+
+
+def without_lean(tagger: Tagger) -> Tagger:
+    """The model as it was trained. To go on from a leaning one would inherit its lean unseen."""
+    return _shifted(tagger, -_exact_lean(tagger.weights))
+
+
+def _shifted(tagger: Tagger, lean: float) -> Tagger:
     if not lean:
         return tagger
     leaned, weights = copy(tagger), tagger.weights
-    named = np.append(weights.tags.label != OUTSIDE, False)
-    gains = (named + np.outer(~named, named).astype(float)) * FULL_LEAN * weights.typical_margin
-    leaned.weights = weights.with_transitions(weights.transitions + lean * gains)
+    leaned.weights = weights.with_transitions(weights.transitions + lean * _gains(weights))
     return leaned
+
+
+def _gains(weights: Weights) -> Array:
+    """What a lean of 1 adds to the transitions."""
+    named = np.append(weights.tags.label != OUTSIDE, False)
+    gains: Array = named + np.outer(~named, named).astype(float)
+    return gains * FULL_LEAN * weights.typical_margin
+
+
+def _exact_lean(weights: Weights) -> float:
+    """A model file holds its lean only as a part of its transitions.
+
+    No path takes an illegal transition into the inside of an entity, so the perceptron leaves
+    those at zero, and no other bias touches them. They hold the lean and nothing else. Where they
+    do not all agree on one, they were learnt, as an MEMM's are.
+    """
+    tags, gains = weights.tags, _gains(weights)
+    inside = (tags.label != OUTSIDE) & ~np.isin(tags.role, tags.opening_roles)
+    unused = ~tags.legal_moves() & np.append(inside, False)
+    leans = weights.transitions[unused] / gains[unused]
+    return float(leans[0]) if len(leans) and np.allclose(leans, leans[0], 1e-4, 1e-7) else 0.0
 
 
 def trade_off(

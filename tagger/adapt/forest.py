@@ -70,4 +70,5 @@ FOREST = Method(
     default=False,
     lacks=lacks_source,
     fit=_fit,
+    biased=True,
 )

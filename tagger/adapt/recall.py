@@ -104,14 +104,22 @@ def _outside_bias(setting: Setting, seed: int, progress: Progress) -> Fitted:
     return Fitted(biased, {"bias": best})
 
 
-RECALL = Method("recall", "Trained to fear a missed name more", True, lacks_source, _recall)
+RECALL = Method(
+    "recall", "Trained to fear a missed name more", True, lacks_source, _recall, biased=True
+)
 RECALL_SELF_TRAINING = Method(
     "recall-self-training",
     "Trained again with the target sentences in which it finds names",
     False,
     lacks_either_text,
     _recall_self_training,
+    biased=True,
 )
 OUTSIDE_BIAS = Method(
-    "outside-bias", "The weight of the outside tag, tuned", True, lacks_any_source, _outside_bias
+    "outside-bias",
+    "The weight of the outside tag, tuned",
+    True,
+    lacks_any_source,
+    _outside_bias,
+    biased=True,
 )

@@ -20,6 +20,7 @@ from tagger.learn.perceptron import Gold, Recipe
 from tagger.learn.presets import PRESETS, extract
 from tagger.learn.weights import Weights
 from tagger.model import Tagger
+from tagger.options import check_label_count
 from tagger.progress import Progress, silent
 
 Value = TypeVar("Value")
@@ -38,6 +39,7 @@ class Setting:
     """`progress` is that of the method now running; `run_method` sets it."""
 
     def __init__(self, task: Task, progress: Progress = silent) -> None:
+        check_label_count(task.labels)
         self.task, self.progress = task, progress
         self.preset = PRESETS[task.options.preset]
         self.tags = self.preset.tag_set(task.labels)

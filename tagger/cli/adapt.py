@@ -71,6 +71,7 @@ def adapt(
 ) -> None:
     """Find the best way to take SOURCE, labelled text or a model, to a new domain."""
     from tagger.adapt.contest import Contest
+    from tagger.adapt.registry import BASELINE
     from tagger.cli.adapt_files import Files, model_in, read_triggers
     from tagger.cli.adapt_report import print_report, report_on
 
@@ -95,8 +96,10 @@ def adapt(
                 tell(f"Ran {name}.")
             elif name in methods:
                 warn(f"{name} does not apply: {contest.skipped[name]}")
+            if name == BASELINE:
+                proposal = files.proposal(task, contest.taggers[name])
         progress("Comparing", 0)
-        report = report_on(contest)
+        report = report_on(contest) | {"proposal": proposal}
     if as_json:
         click.echo(json.dumps(report, indent=2))
     else:

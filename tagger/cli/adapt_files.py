@@ -8,10 +8,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
 
 from tagger.adapt.overlap import labelled_texts, share_within, without
 from tagger.adapt.task import Task, has_names
 from tagger.cli import arguments
+from tagger.cli.starting import propose_mapping, unbiased
 from tagger.cli.terminal import warn
 from tagger.corpus import Document, Sentence, labels_of, sentences_of
 from tagger.errors import InputError
@@ -20,7 +22,7 @@ from tagger.formats.common.spans.tags import UNTYPED
 from tagger.lexicon.gazetteers import read_word_lists
 from tagger.loading import load
 from tagger.model import Start, Tagger
-from tagger.options import ModelOptions
+from tagger.options import ModelOptions, check_label_count
 from tagger.progress import Progress
 
 # Any two texts of one kind share some sentences. More than this share of the words is a mistake.
@@ -35,7 +37,7 @@ def model_in(path: str) -> Tagger | None:
             is_packed = file.peek().startswith(b"\x1f\x8b")
             head = (gzip.GzipFile(fileobj=file) if is_packed else file).read(41)
             first_entry = head[30:] if head.startswith(b"PK") else b""
-    return load(path) if first_entry == b"header.json" else None
+    return unbiased(load(path), path) if first_entry == b"header.json" else None
 
 
 def read_triggers(paths: Iterable[str]) -> dict[str, list[str]] | None:
@@ -78,6 +80,17 @@ class Files:
         _check_overlap("test", test, "source", source)
         _check_overlap("test", test, "development data", dev)
         return task, test
+
+    def proposal(self, task: Task, unadapted: Tagger) -> dict[str, dict[str, Any]]:
+        """For the source's labels that the user has not mapped. The test data has no say."""
+        if self.untyped:
+            return {}
+        ours = [*task.dev, *task.target_labelled]
+        if task.source_model:
+            return propose_mapping(task.source_model.tagger, ours, self.mapping)
+        # This model has learnt the mapped labels, and has tags for the target's too.
+        unmapped = set(task.source_labels) - set(self.mapping.values())
+        return propose_mapping(unadapted, ours, set(unadapted.labels) - unmapped)
 
     def _read(self, paths: Iterable[str], options: ModelOptions) -> Iterator[Document]:
         return arguments.read_documents(paths, options.language, self.encoding)
@@ -144,6 +157,7 @@ def _check_overlap(name: str, scored: list[Document], other: str, seen: list[Doc
 
 
 def _check_labels(task: Task, test: list[Document]) -> None:
+    check_label_count(task.labels)
     wanted = labels_of([*task.dev, *task.target_labelled, *test])
     missing = [label for label in wanted if label not in task.source_labels]
     spare = [label for label in task.source_labels if label not in wanted]

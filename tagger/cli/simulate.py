@@ -111,6 +111,8 @@ def simulate(
         documents = experimenting.read_corpus(pool, model.options.language, encoding)
         if start and (absent := sorted({*start.labels} - {*labels_of(documents)})):
             warn(f"POOL has no {', '.join(absent)}, so the model's are ignored; see --map")
+        if start:
+            starting.propose_mapping(start.tagger, documents, mapping)
         runs = run_setups(
             setups,
             documents,

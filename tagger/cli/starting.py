@@ -1,17 +1,19 @@
 """The options that go on from a model, or lean one."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+import shlex
+from collections.abc import Collection, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from tagger.cli import arguments
-from tagger.cli.terminal import warn
+from tagger.cli.terminal import tell, warn
+from tagger.corpus import Document, labels_of
 from tagger.errors import InputError
 from tagger.text.languages import base_language
 
 if TYPE_CHECKING:
-    from tagger.model import Start
+    from tagger.model import Start, Tagger
 
 start_option = click.option(
     "--start",
@@ -49,7 +51,7 @@ def read_start(path: str | None, mapping: Mapping[str, str], language: str) -> "
     from tagger.loading import load
     from tagger.model import Start
 
-    start = Start(load(path), mapping)
+    start = Start(unbiased(load(path), path), mapping)
     labels = start.tagger.labels
     if strange := sorted(mapping.keys() - set(labels)):
         raise InputError(f"--map names {strange[0]}, but the model has {', '.join(labels)}", path)
@@ -58,3 +60,43 @@ def read_start(path: str | None, mapping: Mapping[str, str], language: str) -> "
     if base_language(start.tagger.language) != base_language(language):
         warn(f"the model is for the language {start.tagger.language}, but --language is {language}")
     return start
+
+
+def unbiased(model: "Tagger", path: str) -> "Tagger":
+    """The model to go on from, without the recall bias that it was saved with."""
+    from tagger.active.leaning import lean_of, without_lean
+
+    if lean := lean_of(model):
+        warn(
+            f"{path} was saved with a recall bias of {lean:g}, which is left out. "
+            f"To have it, give --lean {lean:g} to train or tag"
+        )
+    return without_lean(model)
+
+
+def propose_mapping(
+    model: "Tagger", documents: Sequence[Document], settled: Collection[str]
+) -> dict[str, dict[str, Any]]:
+    """Say which of the model's labels the documents' labels call for mapping, and why.
+
+    Nothing is mapped. Returns the proposal and the counts for each label that is not `settled`.
+    """
+    from tagger.adapt.mapping import count_cooccurrences, propose
+
+    ours, open_labels = labels_of(documents), [x for x in model.labels if x not in settled]
+    if not ours or not open_labels:
+        return {}
+    counts = count_cooccurrences(model, documents)
+    report, options, reasons = {}, [], []
+    for theirs in open_labels:
+        own = counts[theirs]
+        proposal = propose(own, theirs if theirs in ours else None)
+        report[theirs] = proposal._asdict() | vars(own)
+        if proposal.by and proposal.label != theirs:
+            options.append("--map " + shlex.quote(f"{theirs}={proposal.label or ''}"))
+            seen = [f"{count:,} {label}" for label, count in own.same_span.most_common(3)]
+            seen.append(f"{own.no_entity:,} no entity")
+            reasons.append(f"  Of {own.found:,} tagged {theirs}, your text has {', '.join(seen)}.")
+    if options:
+        tell("\n".join([f"Proposed mapping, not applied: {' '.join(options)}", *reasons]))
+    return report

@@ -1,9 +1,12 @@
 import json
+import re
 
 import pytest
 
 import tagger
 from tagger import formats
+from tagger.active.leaning import leaning
+from tagger.formats.common.labels import relabelled
 from tests.tagger.active.test_leaning import MODEL
 from tests.tagger.cli.test_commands import run
 from tests.tagger.stories import stories, trained_on
@@ -59,3 +62,36 @@ def test_a_lean_in_the_model_and_one_when_tagging_agree():
 )
 def test_bad_options_are_explained(options, status, message):
     assert message in run(f"train pool.conll -o model {options}", status).stderr
+
+
+def test_a_start_leaves_its_lean_behind_and_says_so():
+    formats.write(stories(20, 3), "test.conll")
+    MODEL.save("unsure")
+    leaning(MODEL, 0.9).save("bold")
+    assert "recall bias" not in run("train raw.txt -o a --language und --start unsure").stderr
+    assert "bias of 0.9" in run("train raw.txt -o b --language und --start bold").stderr
+    a, b, bold = (run(f"tag {x} test.conll -o - --to conll").stdout for x in ("a", "b", "bold"))
+    assert a == b != bold
+    line = "--dev pool.conll --test test.conll --method none --language und --json"
+    plain, leaned = (run(f"adapt {model} {line}") for model in ("unsure", "bold"))
+    assert "bias of 0.9" in leaned.stderr
+    assert len({json.loads(x.stdout)["methods"][0]["f1"] for x in (plain, leaned)}) == 1
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "train ours.conll -o model --start source",
+        "simulate ours.conll --test ours.conll --words 1 --start source",
+        "adapt source --dev ours.conll --test pool.conll --method none",
+        "adapt pool.conll --dev ours.conll --test pool.conll --method none",
+    ],
+)
+def test_a_mapping_is_proposed_for_the_labels_that_are_not_mapped(line):
+    formats.write(relabelled(stories(6, 2), {"PER": "WHO", "LOC": "LIEU"}), "ours.conll")
+    errors = run(f"{line} --language und").stderr
+    assert "Proposed mapping, not applied: --map LOC=LIEU --map PER=WHO\n" in errors
+    assert re.search(r"tagged PER, your text has \d+ WHO", errors)
+    errors = run(f"{line} --language und --map LOC=WHO").stderr
+    assert "not applied: --map PER=WHO\n" in errors
+    assert "Proposed" not in run(f"{line} --language und --map LOC=LIEU --map PER=").stderr
