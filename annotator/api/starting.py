@@ -7,13 +7,21 @@ from ninja import Body, Field, File, Form, Router, Schema, UploadedFile
 
 from annotator.api.bodies import Strict
 from annotator.api.schemas import JobOut
-from annotator.evaluation.starting import control, development, trade_off
+from annotator.evaluation.starting import control, development, proposing, trade_off
 from annotator.evaluation.starting.models import TradeOff
 from annotator.evaluation.starting.results import results_of
 from annotator.jobs.models import Job
 from annotator.projects.access import project_for, user_of
 from annotator.projects.models import Project, Role
-from annotator.training.starts import adoption_of, names_for, source_of
+from annotator.training.models import Source
+from annotator.training.starts import (
+    adoption_of,
+    lean_inherited_by,
+    names_for,
+    saved_lean,
+    source_of,
+)
+from annotator.training.versions import live_version
 from tagger.errors import InputError
 
 router = Router()
@@ -26,12 +34,22 @@ class StartIn(Schema):
     encoding: str | None = Field(None, pattern=r"^[\w. -]{0,40}$")
 
 
+class ProposedOut(Schema):
+    label: str | None = Field(description="Ours, or null to ignore it.")
+    by: Literal["co-occurrence", "name"] | None = Field(description="Null if neither tells.")
+    found: int = Field(description="Entities that the source's model found with this label.")
+    same_span: dict[str, int] = Field(description="Our label: how many of them have it.")
+    no_entity: int = Field(description="How many of them overlap no entity of ours.")
+
+
 class StartOut(Schema):
     kind: Literal["project", "corpus", "model"]
     name: str
     words: int
     labels: dict[str, str | None] = Field(description="Its label: ours, or null if it is ignored.")
     method: str = Field(description="The adopted method that is in use, or plain.")
+    proposal: dict[str, ProposedOut] = Field(description="By its label, as last counted.")
+    saved_lean: float = Field(description="A model file's recall bias, which is left out.")
 
 
 class StartChange(Strict):
@@ -101,6 +119,8 @@ class LeanOut(Schema):
     lean: float
     measured_on: BasisOut | None
     points: list[LeanPoint]
+    inherited_lean: float = Field(description="A recall bias in the live version's start.")
+    biased_method: str | None = Field(description="The adopted method, if it can lean by itself.")
 
 
 @router.post("/projects/{int:project_id}/start", response=JobOut)
@@ -139,8 +159,15 @@ def change_start(request: HttpRequest, project_id: int, body: StartChange) -> di
     return _start_of(project)
 
 
+@router.post("/projects/{int:project_id}/start/proposal", response=JobOut)
+def propose_mapping(request: HttpRequest, project_id: int) -> Job:
+    """Count again how the source's labels go with yours. The mapping in use stays as it is."""
+    return proposing.ask_for_counts(project_for(request, project_id, Role.LEAD), user_of(request))
+
+
 @router.delete("/projects/{int:project_id}/start", response={204: None})
 def remove_start(request: HttpRequest, project_id: int) -> None:
+    """It also deletes the comparison and the adopted model."""
     control.remove_source(project_for(request, project_id, Role.LEAD))
 
 
@@ -177,7 +204,13 @@ def get_lean(request: HttpRequest, project_id: int) -> dict[str, Any]:
     project = project_for(request, project_id, Role.LEAD)
     drawing = TradeOff.objects.filter(project=project).first()
     points = [point._asdict() for point in trade_off.points_of(drawing)]
-    return {"lean": project.lean, "measured_on": drawing and drawing.basis, "points": points}
+    return {
+        "lean": project.lean,
+        "measured_on": drawing and drawing.basis,
+        "points": points,
+        "inherited_lean": lean_inherited_by(live_version(project), source_of(project)),
+        "biased_method": trade_off.biased_method(project),
+    }
 
 
 @router.put("/projects/{int:project_id}/lean", response=JobOut)
@@ -202,6 +235,15 @@ def _start_of(project: Project) -> dict[str, Any]:
         "words": source.words,
         "labels": {name: names.get(name) for name in sorted(source.names)},
         "method": adoption.method if adoption and not adoption.set_aside else "plain",
+        "proposal": _proposal_for(source),
+        "saved_lean": saved_lean(source),
+    }
+
+
+def _proposal_for(source: Source) -> dict[str, dict[str, Any]]:
+    proposed = proposing.proposals(source, proposing.counts_of(source))
+    return {
+        name: proposal._asdict() | vars(counts) for name, (proposal, counts) in proposed.items()
     }
 
 

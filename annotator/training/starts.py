@@ -5,9 +5,11 @@ import tempfile
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from django.core.files import File
+from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models.fields.files import FieldFile
 
@@ -19,8 +21,9 @@ from annotator.pool.models import Import, Sentence, SentenceQuerySet, Split
 from annotator.pool.resources import load_resources
 from annotator.pool.storage import delete_after_commit, local_copy
 from annotator.projects.models import Project
-from annotator.training.models import Adoption, Source
+from annotator.training.models import Adoption, ModelVersion, Source
 from tagger import formats
+from tagger.active.leaning import inherited_lean, lean_of, without_lean
 from tagger.active.learner import Learner
 from tagger.corpus import Document, labels_of, sentences_of
 from tagger.features.lexicon import build_lexicon
@@ -118,6 +121,35 @@ def load_model(field: FieldFile) -> Tagger:
         return tagger.load(file)
 
 
+def saved_lean(source: Source | None) -> float:
+    """The lean that a model file was saved with, which the project leaves out."""
+    return (
+        _leans_in(str(source.file.name))[0] if source and source.kind == Source.Kind.MODEL else 0.0
+    )
+
+
+def lean_inherited_by(version: ModelVersion | None, source: Source | None) -> float:
+    """A version of 0.2.0 kept the lean of a model file, and so may a file's own start have."""
+    if not (version and source and source.kind == Source.Kind.MODEL):
+        return 0.0
+    return _leans_in(str(version.file.name))[1]
+
+
+def _leans_in(name: str) -> tuple[float, float]:
+    try:
+        return _read_leans(name)
+    except FileNotFoundError:  # it was pruned or removed this moment
+        return 0.0, 0.0
+
+
+@lru_cache(maxsize=256)
+def _read_leans(name: str) -> tuple[float, float]:
+    """A stored model's own lean, and the one that it inherits. Stored files never change."""
+    with default_storage.open(name, "rb") as file:
+        model = tagger.load(file)
+    return lean_of(model), inherited_lean(model)
+
+
 def store_model(model: Tagger, field: FieldFile) -> None:
     """Stores the file, but not the row that names it."""
     with tempfile.TemporaryFile() as file:
@@ -141,19 +173,24 @@ def open_footing(project: Project, progress: Progress) -> Footing | None:
         barred = held_out | (_undone_keys(project) - keys_in(documents))
         adoption.set_aside = not learnt.isdisjoint(barred)
         Adoption.objects.filter(pk=adoption.pk).update(set_aside=adoption.set_aside)
+    made: object
     if adoption and not adoption.set_aside:
         start = start_from(load_model(adoption.file), names_for(project, adoption.labels))
-        method, made, left_out = adoption.method, adoption.created_at, keys_in(documents) - learnt
+        method, left_out = adoption.method, keys_in(documents) - learnt
+        made = adoption.created_at.timestamp()
     else:
         model = plain_model(project, source, documents, progress)
         start = start_from(model, names_for(project, source.mapping)) if model else None
-        method, made, left_out, learnt = None, source.created_at, held_out, frozenset()
+        method, left_out, learnt = None, held_out, frozenset()
+        made = source.created_at.timestamp()
+        if saved_lean(source):  # a version that inherited it is not up to date
+            made = (made, "without its lean")
     if start is None:
         return None
     sentences = list(sentences_of(without(documents, left_out)))
     names = {tuple(s.words[span.start : span.end]) for s in sentences for span in s.spans or ()}
     fingerprints = {fingerprint(sentence.words) for sentence in sentences}
-    return Footing(start, source.name, method, made.timestamp(), learnt, names, fingerprints)
+    return Footing(start, source.name, method, made, learnt, names, fingerprints)
 
 
 def plain_model(
@@ -162,9 +199,10 @@ def plain_model(
     """Of `source_text`, in its labels, so a new mapping needs no training. None if no name is left.
 
     It is trained again when other sentences of it are held out, or resources or settings change.
+    A model file loses the lean that it was saved with, so that the project's is the only one.
     """
     if source.kind == Source.Kind.MODEL:
-        return load_model(source.file)
+        return without_lean(load_model(source.file))
     options, barred = model_options(project), held_out_keys(project) & keys_in(documents)
     resources = project.resources.filter(ready=True).order_by("id").values_list("id", flat=True)
     digest = hashlib.sha256(repr((sorted(barred), list(resources), options)).encode()).hexdigest()

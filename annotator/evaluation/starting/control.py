@@ -1,4 +1,8 @@
-"""What a lead does with a source and with a comparison. Bad requests raise InputError."""
+"""What a lead does with a source and with a comparison. Bad requests raise InputError.
+
+A step that deletes something returns what it deleted. Given `confirmed`, it first checks that the
+user has seen just that: see `losses.check`.
+"""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -6,8 +10,10 @@ from contextlib import contextmanager
 from django.core.files import File
 from django.db import transaction
 
+from annotator.evaluation.starting import losses
 from annotator.evaluation.starting.development import choose_development
-from annotator.evaluation.starting.models import PLAIN, Candidate, Comparison, TradeOff
+from annotator.evaluation.starting.losses import Loss
+from annotator.evaluation.starting.models import PLAIN, Candidate, Comparison
 from annotator.jobs import recovery
 from annotator.jobs.models import OPEN, Job
 from annotator.jobs.requests import request_job
@@ -27,7 +33,10 @@ from tagger.formats.limits import MAX_UPLOAD_BYTES
 from tagger.text.notices import shown
 
 NO_SOURCE = "This project starts from nothing. Choose a project, a corpus or a model first."
-CANNOT_MEASURE = "Setups cannot be measured yet: too few names are labelled. Label a random sample."
+CANNOT_MEASURE = (
+    "Setups cannot be measured yet: too few entities are labelled. Label a random sample."
+)
+REPLACED = "The start has been replaced meanwhile, so nothing was changed."
 
 
 def start_from_project(project: Project, user: User, other_id: int) -> Job:
@@ -78,29 +87,46 @@ def label_ids(project: Project, wanted: Mapping[str, str | None]) -> dict[str, i
     return ids
 
 
-def map_labels(project: Project, changes: Mapping[str, str | None]) -> bool:
-    """Returns whether anything changed. What was measured or adopted before then goes."""
+def map_labels(
+    project: Project,
+    changes: Mapping[str, str | None],
+    confirmed: str | None = None,
+    source_id: int | None = None,
+) -> list[Loss] | None:
+    """None if nothing changed. `source_id` is that of the source which the user saw."""
     with _locked_source(project) as source:
+        if source_id not in (None, source.pk):
+            raise InputError(REPLACED)
         if unknown := sorted(changes.keys() - source.names.keys()):
             raise InputError(f"The source has no label named {shown(unknown[0])}.")
         before = names_for(project, source.mapping)
         source.mapping = label_ids(project, {**before, **changes})
-        if names_for(project, source.mapping) == before:
-            return False
+        if (after := names_for(project, source.mapping)) == before:
+            return None
+        lost = losses.of_results(project) + ([] if after else losses.of_versions(project))
+        losses.check(lost, confirmed)
         source.save(update_fields=["mapping"])
         _forget_results(project)
         note_change(project.pk)
-    return True
+    return lost
 
 
-def remove_source(project: Project) -> None:
+def lost_with_source(project: Project) -> list[Loss]:
+    if (source := source_of(project)) is None:
+        return []
+    return losses.of_source(source) + losses.of_results(project) + losses.of_versions(project)
+
+
+def remove_source(project: Project, confirmed: str | None = None) -> list[Loss]:
     """Does nothing if there is none."""
     with transaction.atomic():
         lock_project(project.pk)
+        lost = losses.check(lost_with_source(project), confirmed)
         if source := source_of(project):
             _forget_results(project)
             delete_source(source)
             note_change(project.pk)
+    return lost
 
 
 def delete_source(source: Source) -> None:
@@ -110,34 +136,42 @@ def delete_source(source: Source) -> None:
         source.delete()
 
 
-def compare(project: Project, user: User, everything: bool) -> Job:
-    """It replaces the project's last comparison."""
+def compare(
+    project: Project, user: User, everything: bool, confirmed: str | None = None
+) -> list[Loss]:
+    """It replaces the project's last comparison. An adopted model stays."""
     measurable = choose_development(project) is not None
     with _locked_source(project) as source:
         if not names_for(project, source.mapping):
             raise InputError("None of the source's labels is mapped to one of this project.")
         if not measurable:
             raise InputError(CANNOT_MEASURE)
+        lost = losses.check(losses.of_comparison(project), confirmed)
         _delete_comparison(project)
         job = request_job("comparison-data", project.pk, by=user, subject=source.name)
         Comparison.objects.create(project=project, everything=everything, preparation=job)
-    return job
+    return lost
 
 
-def cancel_comparison(project: Project) -> None:
-    """Finished methods keep their results."""
+def cancel_comparison(project: Project, comparison_id: int | None = None) -> None:
+    """Finished methods keep their results. `comparison_id` is that of the one the user saw."""
     jobs = project.jobs.filter(state__in=OPEN).order_by("-id")
     with transaction.atomic():
+        seen = Comparison.objects.filter(project=project, pk=comparison_id or 0)
+        if comparison_id is not None and not seen.exists():
+            raise InputError("That comparison has been replaced, so nothing was cancelled.")
         # The preparation first: it has then either asked for the runs, or never will.
         for kind in ("comparison-data", "comparison-run"):
             for job in jobs.filter(kind=kind):
                 recovery.cancel(job)
 
 
-def adopt(project: Project, method: str, comparison_id: int | None = None) -> None:
+def adopt(
+    project: Project, method: str, comparison_id: int | None = None, confirmed: str | None = None
+) -> list[Loss]:
     """`comparison_id` is that of the table which the user saw."""
     if method == PLAIN:
-        return restore_plain(project)
+        return restore_plain(project, confirmed)
     done = Candidate.objects.filter(comparison__project=project, summary__isnull=False)
     candidate = done.filter(method=method.replace("\0", "")).select_related("comparison").first()
     if candidate is None or comparison_id not in (None, candidate.comparison_id):
@@ -156,25 +190,33 @@ def adopt(project: Project, method: str, comparison_id: int | None = None) -> No
         with _locked_source(project):
             if not done.filter(pk=candidate.pk).exists():
                 raise outdated
+            lost = losses.check(losses.of_adoption_for_good(project), confirmed)
             _delete_adoption(project)
             adoption.save()
             note_change(project.pk)
     except BaseException:
         adoption.file.delete(save=False)
         raise
+    return lost
 
 
-def restore_plain(project: Project) -> None:
+def restore_plain(
+    project: Project, confirmed: str | None = None, adoption_id: int | None = None
+) -> list[Loss]:
+    """`adoption_id` is that of the adopted model which the user saw."""
     with transaction.atomic():
         lock_project(project.pk)
+        if (adoption := adoption_of(project)) and adoption_id not in (None, adoption.pk):
+            raise InputError("Another model has been adopted meanwhile, so nothing was changed.")
+        lost = losses.check(losses.of_adoption_for_good(project), confirmed)
         if _delete_adoption(project):
             note_change(project.pk)
+    return lost
 
 
 def _forget_results(project: Project) -> None:
     _delete_adoption(project)
     _delete_comparison(project)
-    TradeOff.objects.filter(project=project).delete()
 
 
 def _delete_adoption(project: Project) -> bool:

@@ -1,4 +1,4 @@
-"""The job that makes a project's own copy of its source, and guesses the mapping of labels."""
+"""The job that makes a project's own copy of its source, and maps its labels as proposed."""
 
 import tempfile
 from collections import Counter
@@ -9,27 +9,36 @@ from django.db.models import Sum
 
 import tagger
 from annotator.evaluation.experiments.sources import answered
+from annotator.evaluation.starting import losses, proposing
 from annotator.evaluation.starting.control import delete_source, label_ids, remove_source
+from annotator.evaluation.starting.models import LabelCounts
 from annotator.jobs.models import Job
 from annotator.jobs.running import Run, Stopped
 from annotator.labelling.turns import lock_project
 from annotator.pool.changes import note_change
 from annotator.pool.documents import load_labelled, load_text
-from annotator.pool.imports.mapping import guess_label, known_labels
+from annotator.pool.imports.mapping import known_labels
 from annotator.pool.models import Annotation, Sentence, Split
 from annotator.pool.storage import delete_after_commit, local_copy
 from annotator.projects.access import projects_led_by
 from annotator.projects.creation import MOST_LABELS, checked_name
 from annotator.training.models import Source
-from annotator.training.starts import plain_model, source_text
+from annotator.training.starts import plain_model, source_of, source_text
 from tagger import corpus, formats
+from tagger.active.leaning import lean_of, without_lean
 from tagger.corpus import Document, sentences_of
 from tagger.errors import InputError
-from tagger.model import Start
+from tagger.model import Start, Tagger
 
 MOST_WORDS = 2_000_000
 MOST_MODEL_BYTES = 512 * 2**20
 RETRAIN_SECONDS = 300
+# The job's notes that the page leaves out, since it shows how things stand. The last is 0.2.0's.
+UNMATCHED, SAVED_LEAN = (
+    "These labels matched none of the project's",
+    "It was saved with a recall bias",
+)
+PASSING_NOTES = (UNMATCHED, SAVED_LEAN, "Labels that are ignored until")
 
 
 def copy_source(run: Run) -> None:
@@ -37,19 +46,26 @@ def copy_source(run: Run) -> None:
     if source is None:
         raise Stopped
     project = source.project
+    model: Tagger | None
     if source.kind == Source.Kind.MODEL:
-        _check_model(run, source)
+        model = _checked_model(run, source)
     else:
         if not source.names:  # or else an earlier attempt has made the copy
             _copy_text(run, source)
-        if plain_model(project, source, source_text(source), run.progress) is None:
+        if (model := plain_model(project, source, source_text(source), run.progress)) is None:
             raise InputError("all its names stand in this project's held-out set", source.name)
-    guesses = _guesses(run, source)
+    counts = proposing.count(source, model)
+    mapping = _first_mapping(run, source, counts)
+    if old := source_of(project):
+        lost = losses.of_source(old) + losses.of_results(project)
+        run.warn(f"It replaced the earlier start.{losses.deleted(lost)}")
     with run.publishing(f"The project starts from {source.name}"):
         lock_project(project.pk)
         remove_source(project)
-        source.mapping, source.ready = label_ids(project, guesses), True
+        source.mapping, source.ready = label_ids(project, mapping), True
         source.save(update_fields=["names", "mapping", "ready"])
+        if counts:
+            counts.save()
         retrain = note_change(project.pk)
     run.wait_for(retrain, "Ranking", RETRAIN_SECONDS)
 
@@ -59,17 +75,17 @@ def discard_source(job: Job) -> None:
         delete_source(source)
 
 
-def _guesses(run: Run, source: Source) -> dict[str, str | None]:
+def _first_mapping(run: Run, source: Source, counts: LabelCounts | None) -> dict[str, str | None]:
     """A project without labels takes the source's."""
-    if not (known := known_labels(source.project)):
+    if not known_labels(source.project):
         return {name: name for name in source.names}
-    guesses = {name: guess_label(name, known) for name in source.names}
-    if ignored := [name for name, guess in guesses.items() if guess not in known]:
-        run.warn(f"Labels that are ignored until they are mapped: {', '.join(ignored)}.")
-    return {name: guess for name, guess in guesses.items() if guess in known}
+    mapping = {name: p.proposal.label for name, p in proposing.proposals(source, counts).items()}
+    if ignored := [name for name, ours in mapping.items() if ours is None]:
+        run.warn(f"{UNMATCHED} when it was read: {', '.join(ignored)}.")
+    return mapping
 
 
-def _check_model(run: Run, source: Source) -> None:
+def _checked_model(run: Run, source: Source) -> Tagger:
     if source.file.size > MOST_MODEL_BYTES:
         raise InputError(f"a model can have at most {MOST_MODEL_BYTES >> 20} MB", source.name)
     try:
@@ -83,7 +99,10 @@ def _check_model(run: Run, source: Source) -> None:
     _check_labels(source, model.labels)
     if model.language != source.project.language:
         run.warn(f"The model's language is {model.language}, not {source.project.language}.")
+    if lean := lean_of(model):
+        run.warn(f"{SAVED_LEAN} of {lean:g}, which is left out. The project has its own setting.")
     source.names = dict.fromkeys(model.labels)
+    return without_lean(model)
 
 
 def _check_labels(source: Source, labels: Iterable[str]) -> None:

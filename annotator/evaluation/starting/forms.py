@@ -1,9 +1,11 @@
 """Forms for choosing a source, mapping its labels, and the lean."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 
+from annotator.evaluation.starting.proposing import Proposed
 from annotator.projects.access import projects_led_by
 from annotator.projects.models import Project, User
 from annotator.training.models import Source
@@ -56,13 +58,24 @@ class MappingForm(forms.Form):
                 widget=forms.Select({"id": f"label-{len(self.fields)}"}),
             )
 
-    def rows(self) -> list[tuple[forms.BoundField, int | None]]:
-        return [(field, self._names[field.label]) for field in self]
+    def rows(
+        self, proposed: Mapping[str, Proposed]
+    ) -> list[tuple[forms.BoundField, int | None, Proposed]]:
+        return [(field, self._names[field.label], proposed[str(field.label)]) for field in self]
 
     def mapping(self) -> dict[str, str | None]:
-        """Of the labels that the page showed: the source may have been replaced since."""
+        """Of the labels that the page sent."""
         given = (field for field in self if field.name in self.data)
         return {str(field.label): self.cleaned_data[field.name] or None for field in given}
+
+
+class SentAgainForm(forms.Form):
+    """What a form sent, hidden, to be sent again once it is confirmed."""
+
+    def __init__(self, values: Mapping[str, str]) -> None:
+        super().__init__(auto_id=False)
+        for name, value in values.items():
+            self.fields[name] = forms.CharField(initial=value, widget=forms.HiddenInput)
 
 
 class LeanForm(forms.Form):

@@ -1,10 +1,11 @@
-"""A project's latest comparison of setups, and its latest drawing of the trade-off."""
+"""A project's latest comparison of setups, drawing of the trade-off, and counts of labels."""
 
 from django.db import models
 from django.utils import timezone
 
 from annotator.pool.models import storage_name
 from annotator.projects.models import Project
+from annotator.training.models import Source
 
 PLAIN = "plain"  # the baseline: the source's own model, as the project runs it unadapted
 JOINT = "joint-clusters"  # the library's baseline, which in a project is a change like any other
@@ -50,9 +51,21 @@ class Candidate(models.Model):
 class TradeOff(models.Model):
     project = models.OneToOneField(Project, models.CASCADE, related_name="+")
     points = models.JSONField()  # [lean, correct, predicted, gold]
-    basis = models.JSONField()  # a development.Basis
+    basis = models.JSONField()  # a development.Basis, and under "start" what it went on from
     trained_on = models.PositiveBigIntegerField()  # the words that were labelled then
     created_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
         return f"trade-off of project {self.project_id}"
+
+
+class LabelCounts(models.Model):
+    """How a source's labels went with the project's answers: the evidence for a mapping."""
+
+    source = models.OneToOneField(Source, models.CASCADE, primary_key=True, related_name="+")
+    counts = models.JSONField()  # its label: [found, no entity, {our label's id: same span}]
+    sentences = models.PositiveIntegerField()  # that were labelled then
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"label counts of source {self.pk}"

@@ -15,7 +15,9 @@ from annotator.labelling.turns import lock_project
 from annotator.pool.documents import Labelled
 from annotator.projects.models import Project, User
 from annotator.training.lessons import Lesson, open_lesson
+from annotator.training.starts import adoption_of, source_of
 from tagger.active.leaning import LEANS, leaning
+from tagger.adapt.registry import METHODS
 from tagger.errors import InputError
 from tagger.scoring.exact import Score
 
@@ -40,6 +42,23 @@ def set_lean(project: Project, lean: float) -> Job:
         project.lean = round(lean, 2) or 0.0
         project.save(update_fields=["lean"])
         return request_job("retrain", project.pk)
+
+
+def biased_method(project: Project) -> str | None:
+    """The adopted method, if it is in use and can lean by itself."""
+    adoption = adoption_of(project)
+    method = METHODS.get(adoption.method) if adoption and not adoption.set_aside else None
+    return method.name if method and method.biased else None
+
+
+def is_of_another_start(drawing: TradeOff) -> bool:
+    start = _start_of(drawing.project)
+    return bool(drawing.basis.get("start", start) != start)
+
+
+def _start_of(project: Project) -> list[object]:
+    source, adoption = source_of(project), adoption_of(project)
+    return [source and source.pk, source and source.mapping, adoption and adoption.pk]
 
 
 def ask_for_drawing(project: Project, user: User) -> Job:
@@ -73,6 +92,7 @@ def chart_of(points: Sequence[Point], name: str) -> dict[str, Any]:
 
 def draw(run: Run) -> None:
     lesson = open_lesson(run)
+    start = lesson and _start_of(lesson.project)
     scored, fair = _scorable(lesson) if lesson else ([], False)
     if lesson is None or len(scored) < 2 or development.names_in(scored) < FEWEST_NAMES:
         raise InputError(
@@ -87,7 +107,7 @@ def draw(run: Run) -> None:
         counts += _counts(lesson, held)
     drawing = {
         "points": [[lean, *row] for lean, row in zip(LEANS, counts.tolist(), strict=True)],
-        "basis": development.basis_of(scored, fair)._asdict(),
+        "basis": development.basis_of(scored, fair)._asdict() | {"start": start},
         "trained_on": lesson.words,
     }
     with run.publishing(f"Cross-validated on {len(scored):,} sentences"):

@@ -5,6 +5,7 @@ from annotator.evaluation.starting import views
 urlpatterns = [
     path("start/", views.choose_start, name="start"),
     path("start/labels/", views.map_start, name="map-start"),
+    path("start/proposal/", views.propose_mapping, name="propose-mapping"),
     path("start/remove/", views.remove_start, name="remove-start"),
     path("best-setup/", views.find_best_setup, name="best-setup"),
     path("best-setup/cancel/", views.cancel_comparison, name="cancel-comparison"),

@@ -1,5 +1,8 @@
 """Sources for the tests of starting."""
 
+import re
+from html import unescape
+
 from django.core.files.base import ContentFile
 
 from annotator.evaluation.starting import control
@@ -20,3 +23,12 @@ def start(project, content=NEWS, kind="corpus", name="news.conll", state="done")
 
 def names(model, text):
     return [(entity.text, entity.label) for entity in model.tag(text)]
+
+
+def sent(page, button):
+    """The hidden fields of the page's form that has this button."""
+    (form,) = [
+        f for f in re.findall(r"(?s)<form.*?</form>", page.text) if f">{button}</button>" in f
+    ]
+    fields = re.findall(r'<input type="hidden" name="([^"]+)"(?: value="([^"]*)")?', form)
+    return {unescape(name): unescape(value) for name, value in fields}

@@ -2,6 +2,7 @@ import csv
 import io
 
 import pytest
+from django.core.files.base import ContentFile
 
 from annotator.evaluation.experiments import snapshots
 from annotator.evaluation.models import Suspect
@@ -17,7 +18,7 @@ from annotator.training import starts
 from annotator.training.versions import current_version
 from tagger.adapt.registry import METHODS
 from tagger.corpus import sentences_of
-from tests.annotator.evaluation.starting.sources import start
+from tests.annotator.evaluation.starting.sources import sent, start
 from tests.annotator.helpers import Api, conll, label, sentences, signed_in, stored, upload, work
 from tests.annotator.transfer.worlds import arrive, packed
 
@@ -192,3 +193,93 @@ def test_cancelling_keeps_finished_rows_and_a_new_mapping_drops_all(measurable, 
     assert api("PATCH", f"{home}/start", {"method": "joint-clusters"}).status_code == 422
     api("PATCH", f"{home}/start", {"labels": {"LOC": None}})
     assert api("GET", f"{home}/comparison").status_code == 404
+
+
+def holdings(project):
+    found = (starts.source_of(project), results_of(project), starts.adoption_of(project))
+    return [each and each.id for each in found]
+
+
+@pytest.fixture
+def adopted(measurable, owner):
+    compared(measurable, owner)
+    control.adopt(measurable, "outside-bias")
+    return measurable
+
+
+def test_removing_says_first_what_will_go_and_then_what_went(adopted, owner):
+    client, address = signed_in(owner), f"/projects/{adopted.pk}/start/remove/"
+    things = ["copy of news.conll", "comparison of 3 setups", "adopted outside-bias model"]
+    before, page = holdings(adopted), client.get(address)
+    assert all(thing in page.text for thing in things)
+    assert client.post(address).status_code == 200
+    assert holdings(adopted) == before
+
+    control.adopt(adopted, "joint-clusters")  # in another tab
+    again = client.post(address, sent(page, "Remove the start"))
+    assert "has changed since you were asked" in again.text
+    assert all(holdings(adopted))
+    done = client.post(address, sent(again, "Remove the start"), follow=True).text
+    assert "comparison of 3 setups and the adopted joint-clusters model." in done
+    assert holdings(adopted) == [None] * 3
+
+    start(adopted)  # the old page must not remove the next source
+    client.post(address, sent(page, "Remove the start"))
+    assert starts.source_of(adopted)
+
+
+def test_a_new_mapping_asks_first_and_an_unchanged_one_destroys_nothing(adopted, owner):
+    client, address = signed_in(owner), f"/projects/{adopted.pk}/start/labels/"
+    before = holdings(adopted)
+    assert client.post(address, {"source": before[0], "label-LOC": "LOC"}).status_code == 302
+    stale = client.post(address, {"source": before[0] + 1, "label-LOC": ""}, follow=True)
+    assert "replaced meanwhile" in stale.text
+    page = client.post(address, {"source": before[0], "label-LOC": ""})
+    assert "The adopted outside-bias model" in page.text
+    assert holdings(adopted) == before
+    assert starts.source_of(adopted).mapping.keys() == {"LOC", "PER"}
+    done = client.post(address, sent(page, "Change the mapping"), follow=True).text
+    assert "Deleted: the comparison of 3 setups and the adopted outside-bias model." in done
+    assert holdings(adopted) == [before[0], None, None]
+    assert starts.source_of(adopted).mapping.keys() == {"PER"}
+
+
+def test_replacing_the_source_needs_a_tick_and_a_good_file(adopted, owner):
+    client, address = signed_in(owner), f"/projects/{adopted.pk}/start/"
+    before = holdings(adopted)
+    tick = {"confirmed": client.get(address).context["confirmation"]}
+
+    def replace(content, **fields):
+        client.post(address, {"file": ContentFile(content.encode(), "new.conll"), **fields})
+        work()
+        return holdings(adopted)
+
+    assert replace(POOR) == replace("Nothing\tO\n", **tick) == before
+    assert replace(POOR, **tick)[1:] == [None, None]
+    assert "3 setups and the adopted outside-bias model." in client.get(address).text
+
+
+def test_an_adopted_model_is_given_up_at_once_only_if_it_can_be_adopted_again(adopted, owner):
+    client, home = signed_in(owner), f"/projects/{adopted.pk}/best-setup/"
+    assert client.post(f"{home}plain/").status_code == 302
+    control.adopt(adopted, "outside-bias")
+    work()
+    assert (
+        "adopted outside-bias model</a>, which can lean"
+        in client.get(f"/projects/{adopted.pk}/lean/").text
+    )
+    before, page = holdings(adopted), client.post(home, {"methods": "all"})
+    assert ("The comparison of 3 setups" in page.text, holdings(adopted)) == (True, before)
+    client.post(home, sent(page, "Compare again"))
+    client.post(f"{home}cancel/", {"comparison": before[1]})  # from a page of the old one
+    work()
+    after = holdings(adopted)
+    assert (results_of(adopted).state, after[1] != before[1], after[2]) == ("done", True, before[2])
+
+    other = client.post(f"{home}adopt/", {"method": "joint-clusters", "comparison": after[1]})
+    plain = client.post(f"{home}plain/", {"adoption": after[2]})
+    assert all("The adopted outside-bias model" in page.text for page in (other, plain))
+    assert holdings(adopted) == after
+    done = client.post(f"{home}plain/", sent(plain, "Restore the plain start"), follow=True).text
+    assert "Deleted: the adopted outside-bias model." in done
+    assert holdings(adopted) == [*after[:2], None]
