@@ -11,7 +11,10 @@ import click
 from tagger import formats
 from tagger.cli.terminal import warn
 from tagger.corpus import Document
+from tagger.errors import InputError
+from tagger.formats.common.emptiness import requiring_text
 from tagger.options import PRESETS, ModelOptions
+from tagger.text.decode import source_name
 from tagger.text.languages import checked_language
 
 if TYPE_CHECKING:
@@ -81,7 +84,29 @@ def output_option(metavar: str, *, folder: bool = False) -> Callable[[Command], 
 def read_documents(
     paths: Iterable[str], language: str, encoding: str | None, format: str | None = None
 ) -> Iterator[Document]:
-    return formats.read([*paths], format=format, encoding=encoding, language=language, warn=warn)
+    """For the commands that lack `convert`'s choices, and so send the user to that."""
+    paths, findings = [*paths], formats.Findings()
+
+    def tell(message: str) -> None:
+        for question in findings.questions:
+            message = message.replace(str(question), _for_convert(question))
+        warn(message)
+
+    documents = formats.read(
+        [*paths], format=format, encoding=encoding, language=language, warn=tell, findings=findings
+    )
+    try:
+        yield from requiring_text(documents, names_of(paths)) if paths else ()
+    except formats.Ambiguous as error:
+        raise InputError(_for_convert(error.question), error.source, error.line) from None
+
+
+def _for_convert(question: formats.Question) -> str:
+    return question.worded("forenoon convert")
+
+
+def names_of(paths: Iterable[str]) -> str:
+    return ", ".join(source_name(path, None) for path in paths)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from tagger.cli.terminal import counting_words, progress_bar, tell, warn
 from tagger.errors import InputError
 from tagger.files import writing
 from tagger.formats.common.choices import EMPTY, OFFSETS
+from tagger.formats.common.emptiness import NoText, requiring_text
 from tagger.formats.common.labels import relabelled
 
 
@@ -27,7 +28,7 @@ def _skipping_into(path: str | None) -> Iterator[Callable[[formats.BadRow], None
     if path is None:
         yield None
         return
-    count = 0
+    count, failure = 0, None
     with writing(path) as file:
 
         def skip(row: formats.BadRow) -> None:
@@ -37,9 +38,16 @@ def _skipping_into(path: str | None) -> Iterator[Callable[[formats.BadRow], None
                 json.dumps(row._asdict(), ensure_ascii=False).encode(errors="replace") + b"\n"
             )
 
-        yield skip
+        try:
+            yield skip
+        except NoText as error:
+            if not count:
+                raise
+            failure = error  # raised once the list is written, since that says why
     if count:
         warn(f"skipped {count:,} bad {'row' if count == 1 else 'rows'}; see {path}")
+    if failure:
+        raise failure
 
 
 @click.command()
@@ -91,6 +99,7 @@ def convert(
             choices=formats.Choices(**choices),
             skip=skip,
         )
+        documents = requiring_text(documents, arguments.names_of(inputs))
         documents = relabelled(documents, mapping, warn) if mapping else documents
         formats.write(count(documents), output, format=target_format, warn=warn)
 

@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 
 from tagger.corpus import Document, Span
 from tagger.errors import InputError
+from tagger.formats.brat.labels import labels_beside
 from tagger.formats.brat.writing import NO_ENTITIES, write_files
 from tagger.formats.common.base import Format, Input
 from tagger.formats.common.doubts import means_no_entities
@@ -17,12 +18,19 @@ from tagger.formats.common.spans.offsets import CODE_POINTS, Mark, OffsetReader
 from tagger.formats.common.spans.units import UNITS, Ruler, says
 from tagger.text.notices import shown
 
-_RANGE = r"[0-9]{1,12} +[0-9]{1,12}"
-_SPAN = re.compile(
-    rf"\s*T\S*\s+(?P<label>[^\t]{{1,200}}?) +(?P<ranges>{_RANGE}(?: *; *{_RANGE})*)"
-    r"(?:\s(?P<quote>.*))?",
-    re.DOTALL,
-)
+_RANGE = r"[0-9]{1,12}[ \t]+[0-9]{1,12}"
+_START = r"\s*T\S*\s+(?P<label>[^\t]{1,200}?)"
+_RANGES = rf"(?P<ranges>{_RANGE}(?: *; *{_RANGE})*)"
+_SPACED = _RANGES.replace(r"\t", "")
+# As brat writes it, then with tabs for its spaces, then with spaces for its tabs.
+_SPANS = [
+    re.compile(pattern, re.DOTALL)
+    for pattern in (
+        rf"{_START} +{_SPACED} *(?:\t(?P<quote>.*))?",
+        rf"{_START} *\t+ *{_RANGES} *(?:\t(?P<quote>.*))?",
+        rf"{_START}[ \t]+{_RANGES}(?:\s(?P<quote>.*))?",
+    )
+]
 _OTHER = re.compile(r"\s*(?:(?P<link>[REAMN][0-9]+\S*|\*)\s|#)")
 
 
@@ -54,7 +62,7 @@ def recognises(source: Input) -> bool:
     if source.suffix == ".txt" and source.sibling(".ann"):
         return True
     filled = [line for line in source.head[:20] if line.strip()]
-    spans = [line for line in filled if re.match(r"T[0-9]+\t", line) and _SPAN.fullmatch(line)]
+    spans = [line for line in filled if re.match(r"T[0-9]+\t", line) and _span_in(line)]
     return bool(spans) and all(line in spans or _OTHER.match(line) for line in filled)
 
 
@@ -91,13 +99,19 @@ def _has_no_entities(name: str, notes: Input) -> bool:
     return name.endswith(NO_ENTITIES) or means_no_entities(notes, "An .ann file has no spans")
 
 
+def _span_in(line: str) -> re.Match[str] | None:
+    return next(filter(None, (pattern.fullmatch(line) for pattern in _SPANS)), None)
+
+
 def _entities(lines: list[str], notes: Input) -> list[_Entity]:
     entities: list[_Entity] = []
+    labels = labels_beside(notes)
     missing = 0  # characters that the last quote lacks
     for number, line in enumerate(lines, 1):
-        if match := _SPAN.fullmatch(line):
+        if match := _span_in(line):
             ranges = [(int(a), int(b)) for a, b in map(str.split, match["ranges"].split(";"))]
-            entities.append(_Entity(number, match["label"], ranges, match["quote"] or ""))
+            label = labels.get(match["label"], match["label"])
+            entities.append(_Entity(number, label, ranges, match["quote"] or ""))
             missing = sum(end - start for start, end in ranges) - len(entities[-1].quote)
         elif len(line) < missing and "\t" not in line and entities[-1].quote:
             entities[-1].quote += f" {line}"  # a converter has quoted a line end as it is
@@ -147,9 +161,14 @@ def _joined(text: str, entity: _Entity, fragments: list[Span], notes: Input) -> 
     """brat cuts an entity at each line end. Fragments with words between them stay apart."""
     ordered = sorted(fragments)
     covered = [" ".join(text[a:b] for a, b, _ in each) for each in (fragments, ordered)]
-    if entity.quote.strip() and not any(says(words, entity.quote) for words in covered):
-        cause = f"the offsets cover {shown(covered[0])}, not {shown(entity.quote)}"
-        raise InputError(cause, line=entity.line)
+    # A quote that could be shared out among the fragments has been checked with their offsets.
+    quote = "" if entity.marks(0)[0].quote else entity.quote.strip()
+    if quote and not any(says(words, quote) for words in covered):
+        if quote not in covered[1]:
+            cause = f"the offsets cover {shown(covered[0])}, not {shown(entity.quote)}"
+            raise InputError(cause, line=entity.line)
+        trouble = "a span's quoted text is only part of the span; its offsets were kept"
+        notes.troubles.note(trouble, entity.line)
     joined = ordered[:1]
     for fragment in ordered[1:]:
         if text[joined[-1].end : fragment.start].strip():
@@ -170,5 +189,6 @@ FORMAT = Format(
     recognises,
     media_type="application/zip",
     annotated=True,
+    file_is_document=True,
     write_files=write_files,
 )

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 
 from tagger.formats.common.spans.tag_columns import TagColumn, likeliest
@@ -23,7 +23,6 @@ from tagger.formats.conll.rows import (
     declared_names,
     fields_of,
     is_heading,
-    label_words,
 )
 from tagger.text.layout import ends_with_stop
 from tagger.text.tokens import words_of
@@ -48,7 +47,7 @@ class Layout:
     names: tuple[str, ...] = ()
     flags: int | None = None  # HIPE's MISC, which says where spaces stand and sentences end
     # The columns that hold tags, by index. Those from `width` on are only in some rows.
-    tagged: tuple[tuple[int, TagColumn], ...] = ()
+    tagged: dict[int, TagColumn] = field(default_factory=dict)
 
     @property
     def others(self) -> list[int]:
@@ -56,7 +55,7 @@ class Layout:
 
     def reading(self, column: TagColumn) -> "Layout":
         """With the entities in this column."""
-        tag = next(index for index, each in self.tagged if each is column)
+        tag = next(index for index, each in self.tagged.items() if each is column)
         word = self.word + (tag == self.word)
         return replace(self, word=word, tag=tag, spelling=spelling_in(column.values))
 
@@ -70,6 +69,8 @@ def looks_like_columns(head: list[str]) -> bool:
     layout = layout_of(head)
     if layout.tag is None:
         return all(len(row) == 1 for row in rows) and _are_tokens([row[0] for row in rows], head)
+    if layout.of_tasks:
+        return True
     place = min(layout.tag, layout.width - 1)
     fitting = [row[place] for row in rows if len(row) == layout.width]
     longer = [(row[place], row[-1]) for row in rows if len(row) > layout.width]
@@ -87,10 +88,9 @@ def looks_like_columns(head: list[str]) -> bool:
 def layout_of(head: list[str]) -> Layout:
     """With the entities in the likeliest column."""
     rows = _sample(head)
-    if 2 * sum(row[1:3] == TASK_CELLS for row in rows) > len(rows) and _width(rows) >= 4:
-        tags = Counter(" ".join(row[3:]) for row in rows)
-        if all(label_words(row[4:]) for row in rows):
-            return Layout(4, 0, 3, spelling_in(tags), of_tasks=True)
+    tasks = [row[3:] for row in rows if row[1:3] == TASK_CELLS and len(row) > 3]
+    if 2 * len(tasks) > len(rows) and not any(parse_tag(x) for row in tasks for x in row[1:]):
+        return Layout(4, 0, 3, spelling_in(Counter(map(" ".join, tasks))), of_tasks=True)
     width = _width(rows)
     if width == 1:
         has_tags = any(len(row) == 2 and row[1] != "I" and could_be_tag(row[1]) for row in rows)
@@ -110,15 +110,14 @@ def surveyed(layout: Layout, rows: Iterable[list[str]]) -> Layout:
     """With the columns that hold tags in these rows, and the entities in the likeliest."""
     counts = _counted(rows, layout.width)
     found = [i for i, values in counts.items() if holds_tags(values)]
-    last = counts[layout.width - 1]
-    is_blank = 2 * last[UNKNOWN] > last.total()
+    last = layout.width - 1 - (layout.flags == layout.width - 1)
+    is_blank = 2 * counts[last][UNKNOWN] > counts[last].total()
     # The first column holds tags only if no other does: tokens too may look like them.
     found = [i for i in found if i != layout.word] or ([] if is_blank else found)
-    tagged = [(i, _column(layout, i, counts[i])) for i in found]
-    if not tagged or (is_blank and all(column.is_grammar for _, column in tagged)):
-        tagged = [*dict([*tagged, (i := layout.width - 1, _column(layout, i, last))]).items()]
-    layout = replace(layout, tagged=tuple(tagged))
-    return layout.reading(likeliest([column for _, column in tagged]))
+    tagged = {i: _column(layout, i, counts[i]) for i in found}
+    if not tagged or (is_blank and all(column.is_grammar for column in tagged.values())):
+        tagged[last] = _column(layout, last, counts[last])
+    return replace(layout, tagged=tagged).reading(likeliest([*tagged.values()]))
 
 
 def _counted(rows: Iterable[list[str]], width: int) -> dict[int, Counter[str]]:
@@ -126,9 +125,7 @@ def _counted(rows: Iterable[list[str]], width: int) -> dict[int, Counter[str]]:
     counts = {index: Counter[str]() for index in range(width)}
     rest = iter(rows)
     while batch := list(islice(rest, _SAMPLE_LINES)):
-        longer = [
-            row for row in batch if len(row) > width and all(map(parse_tag, row[width - 1 :]))
-        ]
+        longer = [row for row in batch if len(row) > width and _are_layers(row[width - 1 :])]
         fitting = [row for row in batch if len(row) == width] + longer
         for index, cells in enumerate(islice(zip(*fitting, strict=False), width)):
             counts[index].update(cells)
@@ -183,10 +180,18 @@ def _sample(head: list[str]) -> list[list[str]]:
 
 
 def _width(rows: list[list[str]]) -> int:
-    """An entity's row may have more cells: an inner entity's tag, or the rest of its label."""
-    outside = [row for row in rows if row[-1] == "O" and len(row) > 1]
-    usual = (Counter(map(len, each)).most_common(1)[0][0] for each in (rows, outside) if each)
-    return min(usual, default=2)
+    """An entity's row may go on after its tag, with inner tags or the rest of its label."""
+    usual = Counter(map(len, rows)).most_common(1)[0][0] if rows else 2
+    if outside := Counter(len(row) for row in rows if row[-1] == "O" and len(row) > 1):
+        least = outside.most_common(1)[0][0]
+        if least < usual and any(could_be_tag(row[least - 1]) for row in rows if len(row) == usual):
+            return least
+    return usual
+
+
+def _are_layers(cells: list[str]) -> bool:
+    """Tags, and not the end of a token such as Boeing B-52."""
+    return all(parse_tag(cell) and not cell[2:3].isdigit() for cell in cells)
 
 
 def _are_bare(values: Counter[str]) -> bool:

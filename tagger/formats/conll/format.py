@@ -76,9 +76,9 @@ def read(source: Input) -> Iterator[Document]:
 
 def _chosen_layout(source: Input, as_rows: Callable[[Iterable[str]], Iterable[str]]) -> Layout:
     layout = layout_of(list(as_rows(source.head)))
-    if len(layout.tagged) > 1 and not any(column.has_entities for _, column in layout.tagged):
+    if len(layout.tagged) > 1 and not any(each.has_entities for each in layout.tagged.values()):
         layout = surveyed(layout, rows_in(as_rows(source.again().lines)))
-    columns = [column for _, column in layout.tagged]
+    columns = [*layout.tagged.values()]
     # The choice may be meant for another file of the folder.
     if not columns or (len(columns) == 1 and source.file.member and source.choices.label_column):
         return layout

@@ -1,21 +1,28 @@
 """Reading a row that has more or fewer cells than its file's others."""
 
+import re
+
 from tagger.errors import InputError
 from tagger.formats.common.spans.tags import UNKNOWN, is_tag, parse_tag
 from tagger.formats.conll.columns import TASK_CELLS, Layout, spelling_in
-from tagger.formats.conll.rows import fields_of, label_words
+from tagger.formats.conll.rows import fields_of
 from tagger.text.notices import shown
 
 Mended = tuple[list[str], str]  # a cell for each column, and what to tell the user of it
 
 
+def _is_word(cell: str) -> bool:
+    """Whether it could be part of a label, as in B-Level 2: no tag, score or identifier."""
+    return not parse_tag(cell) and bool(re.fullmatch(r"\d\d?|\D*[^\d_-]\D*", cell[:200]))
+
+
 class Mender:
     def __init__(self, layout: Layout) -> None:
         self._layout, self._width = layout, layout.width
-        self._values = {index: column.values for index, column in layout.tagged}
+        self._values = {index: column.values for index, column in layout.tagged.items()}
         self._spellings = {index: spelling_in(values) for index, values in self._values.items()}
-        self._labels = {label for _, column in layout.tagged for label in column.labels}
-        self._layers = [i for i, column in layout.tagged if not column.is_grammar]
+        self._labels = {label for column in layout.tagged.values() for label in column.labels}
+        self._layers = [i for i, column in layout.tagged.items() if not column.is_grammar]
 
     def mended(self, line: str) -> Mended:
         cells, width = fields_of(line), self._width
@@ -69,22 +76,19 @@ class Mender:
         if all(is_tag(cell, layout.spelling) for cell in cells[width:]):
             is_offered = width in self._values or set(cells[width:]) == {"O"}
             return cells, "" if is_offered else "a row has more tags, for inner entities, left out"
-        if is_spaced and layout.tag == width - 1 and label_words(cells[width:]):
+        if is_spaced and layout.tag == width - 1 and all(map(_is_word, cells[width:])):
             return self._with_spaced_label(cells)
+        if parse_tag(cells[-1], layout.spelling):
+            return None  # two rows have lost the line end between them
         return cells[:width], "a row has more columns than the others, and those were left out"
 
     def _with_spaced_label(self, cells: list[str]) -> Mended | None:
-        """A word after a tag that is whole in other rows is more likely a slip."""
-        last, spelling = self._width - 1, self._layout.spelling
-        if self._label(cells[last]) in ("", *self._labels):
+        """Date may stand beside Date of Birth, but a word after a known PER is a slip."""
+        last = self._width - 1
+        start, whole = self._label(cells[last]), self._label(tag := " ".join(cells[last:]))
+        if not start or not whole or (start.isupper() and start in self._labels):
             return None
-        row = [*cells[:last], " ".join(cells[last:])]
-        is_sound = parse_tag(row[last], spelling) is not None
-        return (
-            (row, f"the label {shown(self._label(row[last]))} has a space in it")
-            if is_sound
-            else None
-        )
+        return [*cells[:last], tag], f"the label {shown(whole)} has a space in it"
 
     def _label(self, written: str) -> str:
         return (parse_tag(written, self._layout.spelling) or ("", ""))[1]

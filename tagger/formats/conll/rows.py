@@ -2,7 +2,7 @@
 
 import re
 
-from tagger.formats.common.spans.tags import UNKNOWN, Spelling, is_tag, parse_tag
+from tagger.formats.common.spans.tags import UNKNOWN, Spelling, is_tag
 
 DOCUMENT_START = "-DOCSTART-"
 WORD_HEADINGS = frozenset(["word", "words", "token", "tokens", "form", "text"])
@@ -34,8 +34,3 @@ def is_heading(fields: list[str]) -> bool:
 def declared_names(head: list[str]) -> list[str]:
     """The columns that CoNLL-U Plus names in a comment."""
     return next((m[1].upper().split() for line in head[:10] if (m := _DECLARED.match(line))), [])
-
-
-def label_words(cells: list[str]) -> bool:
-    """Whether these could be the later words of a label, as in B-Home Port."""
-    return not any(parse_tag(cell) or re.search(r"\d\d|\d\.\d|^[_-]$", cell) for cell in cells)

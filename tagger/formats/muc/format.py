@@ -10,6 +10,7 @@ from tagger.corpus import Document
 from tagger.formats.common.base import Format, Input
 from tagger.formats.common.doubts import means_no_entities
 from tagger.formats.common.spans.assembly import GivenSentence, assemble
+from tagger.formats.muc.faults import without_faults
 from tagger.formats.muc.sgml import Piece, pieces_of
 from tagger.formats.muc.text import ENTITY_TAGS, Content, content_of, opens_entity
 from tagger.formats.muc.writing import write
@@ -22,6 +23,8 @@ _SPARSEST = 500  # characters for each entity; news has about 100
 _SUFFIXES = (".sgml", ".sgm", ".muc", ".name")
 _DOCUMENT = re.compile(r"<doc(?:\s[^<>]*)?>", re.IGNORECASE)
 _LONGEST_UNMARKED = 100_000  # characters of a document that no DOC tag bounds
+# Tags that are open for more characters, or more of them at once, have lost their partners.
+_LONGEST_ENTITY, _DEEPEST = 2_000, 10
 
 
 def recognises(source: Input) -> bool:
@@ -57,15 +60,19 @@ def _raw(pieces: list[Piece]) -> str:
 def _documents(lines: Iterable[str]) -> Iterator[list[Piece]]:
     """Each DOC, closed or not, and any text between them."""
     held: list[Piece] = []
-    size = depth = 0
+    size = 0
+    opened: list[int] = []  # where each open entity starts
     for piece in pieces_of(lines):
         is_long = size > _LONGEST_UNMARKED and held[0].name != "doc"
-        if piece.name == "doc" or (is_long and not depth and held[-1].raw.endswith("\n")):
+        is_free = not 0 < len(opened) <= _DEEPEST or size - opened[-1] > _LONGEST_ENTITY
+        if piece.name == "doc" or (is_long and is_free and held[-1].raw.endswith("\n")):
             if _is_document(held):
                 yield held
-            held, size, depth = [], 0, 0
-        if piece.name in ENTITY_TAGS:
-            depth += 1 if opens_entity(piece) else -1
+            held, size, opened = [], 0, []
+        if opens_entity(piece):
+            opened.append(size)
+        elif opened and (piece.name in ENTITY_TAGS or piece.name == ""):
+            opened.pop()
         if not (piece.name == "doc" and piece.closes):
             held.append(piece)
             size += len(piece.raw)
@@ -77,7 +84,7 @@ def _is_document(pieces: list[Piece]) -> bool:
     return any(p.name == "doc" or (p.name is None and p.raw.strip()) for p in pieces)
 
 
-def _document(pieces: list[Piece], source: Input, has_entities: bool) -> Document:
+def _document(pieces: list[Piece], source: Input, has_entities: bool) -> Document | None:
     content = content_of(pieces, source.troubles)
     meta: dict[str, Any] = pieces[0].attributes if pieces[0].name == "doc" else {}
     said = meta.pop("labelled", None)
@@ -96,9 +103,13 @@ def _document(pieces: list[Piece], source: Input, has_entities: bool) -> Documen
     )
     spans = content.spans if labelled or content.spans else None
     line = pieces[0].line
-    return assemble(
+    document = assemble(
         content.text, spans, source, line, tokens=tokens, sentences=sentences, meta=meta
     )
+    if not content.faults:
+        return document
+    document = without_faults(document, content.faults, pieces, source)
+    return document if document.sentences else None
 
 
 def _tokenised(text: str) -> tuple[Offsets, list[GivenSentence]]:

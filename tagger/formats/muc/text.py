@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from tagger.corpus import Span
-from tagger.errors import InputError
 from tagger.formats import limits
 from tagger.formats.muc.sgml import Piece, unescaped
 from tagger.text.notices import Tally, shown
@@ -18,8 +18,17 @@ _BLOCKS = _BODIES | _PROSE | {"doc", "body"}
 STRUCTURE = _BLOCKS | ENTITY_TAGS | {"s", ""}
 # Metadata wherever they stand. IE-ER's annotations are notes to editors, which nobody labelled.
 _FIELDS = frozenset(["docno", "docid", "doctype", "date_time", "storyid", "annotation"])
-_BROKEN_TAG = re.compile(r"</?\s*(?:[be]_)?(?:ena|ti|nu)mex\b.{0,40}", re.IGNORECASE)
+_BROKEN_TAG = re.compile(r"</?\s*(?:[be]_)?(?:ena|ti|nu)mex\b", re.IGNORECASE)
+_READ_ATTRIBUTES = frozenset(["type", "id", "s_off", "e_off"])
 _INDENTED = re.compile(r"\n(?=\t)")
+
+
+class Fault(NamedTuple):
+    """An entity's tag that is broken, or lacks its partner."""
+
+    place: int  # in the text
+    line: int
+    cause: str
 
 
 @dataclass
@@ -29,6 +38,7 @@ class Content:
     sentences: list[tuple[int, int, bool]] = field(default_factory=list)  # start, end, labelled
     paragraphs: list[int] = field(default_factory=list)  # where those after the first start
     meta: dict[str, str] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
 
 
 def opens_entity(piece: Piece) -> bool:
@@ -91,8 +101,10 @@ class _Builder:
         elif opens_entity(piece):
             self._open.append((piece, self._length))
             if len(self._open) > limits.MAX_NESTING:
-                cause = f"entities are nested beyond the limit of {limits.MAX_NESTING}"
-                raise limits.OverLimit(cause, line=piece.line)
+                if self._open[0][0].line == piece.line:
+                    cause = f"entities are nested beyond the limit of {limits.MAX_NESTING}"
+                    raise limits.OverLimit(cause, line=piece.line)
+                self._give_up(*self._open.pop(0))
         elif piece.name in ENTITY_TAGS or not piece.name:
             self._close_entity(piece)
         elif piece.name == "s":
@@ -114,9 +126,6 @@ class _Builder:
         return self.content
 
     def _add_text(self, piece: Piece) -> None:
-        if broken := _BROKEN_TAG.search(piece.raw):
-            line = piece.line + piece.raw.count("\n", 0, broken.start())
-            raise InputError(f"the tag {shown(broken[0])} is broken", line=line)
         if not (core := piece.raw.strip()):
             self._space += piece.raw
             return
@@ -124,15 +133,30 @@ class _Builder:
         space = "" if not self._length else "\n\n" if self._breaks else self._space + before
         if self._breaks:
             self.content.paragraphs.append(self._length)
+        self._find_broken_tags(core, self._length + len(space), piece.line + before.count("\n"))
         self._parts.append(space + unescaped(core))
         self._length += len(self._parts[-1])
         self._space, self._breaks = after, False
 
+    def _find_broken_tags(self, raw: str, place: int, line: int) -> None:
+        done = 0
+        for broken in _BROKEN_TAG.finditer(raw):
+            passed, done = raw[done : broken.start()], broken.start()
+            place, line = place + len(unescaped(passed)), line + passed.count("\n")
+            cause = f"the tag {shown(raw[done : broken.end() + 40].splitlines()[0])} is broken"
+            self.content.faults.append(Fault(place, line, cause))
+
+    def _give_up(self, opening: Piece, start: int) -> None:
+        cause = f"{shown(opening.raw)} is never closed"
+        self.content.faults.append(Fault(start, opening.line, cause))
+
     def _close_entity(self, piece: Piece) -> None:
         if not self._open:
             if piece.name:
-                raise InputError(f"{shown(piece.raw)} ends no entity", line=piece.line)
-            self._add_text(Piece(piece.raw, piece.line))
+                cause = f"{shown(piece.raw)} ends no entity"
+                self.content.faults.append(Fault(self._length - 1, piece.line, cause))
+            else:
+                self._add_text(Piece(piece.raw, piece.line))
             return
         opening, start = self._open.pop()
         attributes, kind = opening.attributes, str(opening.name).removeprefix("b_")
@@ -141,6 +165,9 @@ class _Builder:
         if "s_off" in attributes or "e_off" in attributes:
             trouble = "S_OFF or E_OFF marks part of a word, and the whole word was taken"
             self._troubles.note(trouble, piece.line)
+        if attributes.keys() - _READ_ATTRIBUTES:
+            trouble = "an entity's attributes besides TYPE, such as ALT or STATUS, were left out"
+            self._troubles.note(trouble, opening.line)
         label = attributes.get("type", "").strip()
         if not label:
             self._troubles.note("an entity without a TYPE is labelled as its tag", opening.line)
@@ -152,8 +179,7 @@ class _Builder:
         self._sentence = None
 
     def _close_block(self) -> None:
-        if self._open:
-            opening = self._open[0][0]
-            raise InputError(f"{shown(opening.raw)} is never closed", line=opening.line)
+        while self._open:
+            self._give_up(*self._open.pop())
         self._close_sentence()
         self._breaks = True

@@ -65,9 +65,12 @@ def read(table: Table, columns: Columns, rows: Iterable[Row], source: Input) -> 
         with source.row(line, "\n".join(row.raw for row in group)):
             marked = [row for row in group if row.fault or _is_marked(row, columns)]
             text = _cell(group[0], columns.text, columns)
-            spans = offsets.spans(text, [_mark(row, columns) for row in marked], line)
-            labels, proposed = (spans, []) if is_whole else (None, spans)
             meta = _shared(table, columns, group)
+            marks = [
+                _mark(r, columns)._replace(others=_lost(table, columns, r, meta)) for r in marked
+            ]
+            spans = offsets.spans(text, marks, line)
+            labels, proposed = (spans, []) if is_whole else (None, spans)
             document = assemble(text, labels, source, line, suggestions=proposed, meta=meta)
         if document:
             yield document
@@ -93,6 +96,14 @@ def _shared(table: Table, columns: Columns, group: list[Row]) -> dict[str, objec
         if cell and index not in columns and all(row.cells[index] == cell for row in group):
             meta[name] = _cell(group[0], index, columns)
     return meta
+
+
+def _lost(table: Table, columns: Columns, row: Row, meta: dict[str, object]) -> tuple[str, ...]:
+    """The row's further cells that differ within its text, and so cannot be metadata."""
+    cells = enumerate(zip(table.names, row.cells, strict=True))
+    return tuple(
+        name for i, (name, cell) in cells if cell and i not in columns and name not in meta
+    )
 
 
 def _mark(row: Row, columns: Columns) -> Mark:

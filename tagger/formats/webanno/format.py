@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -13,7 +14,8 @@ from tagger.formats.common.doubts import means_no_entities
 from tagger.formats.common.spans.assembly import GivenSentence, assemble
 from tagger.formats.common.spans.tags import UNTYPED
 from tagger.formats.common.spans.units import UNITS, Ruler
-from tagger.formats.webanno.layers import Column, cell_values, chosen_column, unescaped
+from tagger.formats.webanno.escapes import is_java, token_in, unescaped_text
+from tagger.formats.webanno.layers import Column, cell_values, chosen_column
 from tagger.text.notices import shown
 
 _ROW = re.compile(r"[0-9]+-[0-9]+(\.[0-9]+)? *\t *([0-9]{1,12})-([0-9]{1,12}) *\t")
@@ -56,7 +58,7 @@ def read(source: Input) -> Iterator[Document]:
     sentences = []
     for block in _blocks(lines):
         with source.row(block[0][0], partial(_raw, block)):
-            sentences.append(_sentence(block, column, source))
+            sentences.append(_sentence(block, column, source, java=is_java(first)))
     document = None
     with source.row(None, partial("\n".join, lines)):
         document = _document([s for s in sentences if s.tokens], source)
@@ -82,18 +84,30 @@ def _blocks(lines: list[str]) -> Iterator[Lines]:
         yield block
 
 
-def _sentence(block: Lines, column: Column | None, source: Input) -> _Sentence:
-    """Tokens are found by their text, so no offset's unit can shift them."""
+def _sentence(block: Lines, column: Column | None, source: Input, *, java: bool) -> _Sentence:
     # A spreadsheet pads the line with tabs. The text's own are escaped.
     texts = [line[6:].rstrip("\t") for _, line in block if line.startswith("#Text=")]
-    sentence = _Sentence(unescaped("\n".join(texts)))
+    written, rows = "\n".join(texts), block[len(texts) :]
+    try:
+        return _with_rows(unescaped_text(written, java=java), rows, column, source)
+    except InputError:
+        if "\\" in written:  # some programs escape nothing
+            with suppress(InputError):
+                return _with_rows(written, rows, column, source)
+        raise
+
+
+def _with_rows(text: str, rows: Lines, column: Column | None, source: Input) -> _Sentence:
+    """Tokens are found by their text, so no offset's unit can shift them."""
+    sentence = _Sentence(text)
     token_offset = 0
-    for number, line in block[len(texts) :]:
+    for number, line in rows:
         cells = line.split("\t")
         if not (row := _ROW.match(line)) or (column and len(cells) <= column.place):
             cause = f"expected a token's number, offsets, text and labels, not {shown(line)}"
             raise InputError(cause, line=number)
-        word, first, last = unescaped(cells[2]).strip(), int(row[2]), int(row[3])
+        first, last = int(row[2]), int(row[3])
+        word = token_in(cells[2], last - first)
         if row[1] and sentence.tokens:
             place = _part(sentence, word, first - token_offset, last - token_offset, number)
         else:
@@ -172,4 +186,6 @@ def _entities(pieces: Iterable[_Piece]) -> list[Span]:
     return entities
 
 
-FORMAT = Format("webanno", "WebAnno TSV 3", (), read, None, recognises, annotated=True)
+FORMAT = Format(
+    "webanno", "WebAnno TSV 3", (), read, None, recognises, annotated=True, file_is_document=True
+)

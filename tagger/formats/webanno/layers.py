@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from tagger.formats.common.base import Input
 from tagger.formats.common.doubts import label_column
+from tagger.formats.webanno.escapes import unescaped
+from tagger.text.notices import shown
 
-_ESCAPE = re.compile(r"\\([\\\[\]|_;*tnrfb]|->)")
-_CONTROLS = {"t": "\t", "n": "\n", "r": "\r", "f": "\f", "b": "\b"}
 _STACKED = re.compile(r"(?:\\.|[^|])++")
 _NUMBERED = re.compile(r"\[([0-9]+)\]\Z")
 _GRAMMAR = re.compile(r"\.api\.(?:lexmorph|segmentation|syntax|transform|semantics)\.")
@@ -29,10 +29,6 @@ class Column(NamedTuple):
     def label(self) -> str | None:
         """A layer without features is itself the label."""
         return None if self.feature else self.name
-
-
-def unescaped(text: str) -> str:
-    return _ESCAPE.sub(lambda match: _CONTROLS.get(match[1], match[1]), text)
 
 
 def cell_values(cell: str) -> Iterator[tuple[str, str | None]]:
@@ -59,18 +55,25 @@ def chosen_column(lines: list[str], source: Input) -> Column | None:
         feature = columns[name].feature.lower()
         has_labels = any(used[name]) or bool(used[name] and not feature)
         is_built_in = name == "NamedEntity.value"
-        return bool(used[name]) and is_built_in, has_labels, feature in _LABEL_FEATURES
+        is_used = bool(used[name])
+        return is_used and is_built_in, has_labels, is_used, feature in _LABEL_FEATURES
 
     likely = [name for name, column in columns.items() if not _GRAMMAR.search(column.layer)]
     if not (likely or (columns and source.choices.label_column)):
         return None
     usual = max(likely or columns, key=rank)
-    is_sure = rank(usual)[0] or sum(rank(name)[1] for name in likely) < 2
+    rivals = [name for name in likely if name != usual and rank(name)[1]]
+    # The built-in layer's other features, such as its identifier, are no labels.
+    is_sure = all(rank(usual)[0] and columns[name].layer == columns[usual].layer for name in rivals)
     options = {
-        name: f"{name}: {', '.join(label or '*' for label, _ in labels.most_common(4)) or 'empty'}"
+        name: ", ".join(label or "*" for label, _ in labels.most_common(4)) or "no entities"
         for name, labels in used.items()
     }
-    return columns[label_column(source, options, usual, is_sure=is_sure)]
+    chosen = columns[label_column(source, options, usual, is_sure=is_sure)]
+    for name, column in columns.items():
+        if is_sure and column.layer == chosen.layer and column != chosen and any(used[name]):
+            source.troubles.note(f"a span's {shown(column.feature)} was left out")
+    return chosen
 
 
 def _span_columns(lines: list[str]) -> Iterator[Column]:

@@ -4,7 +4,9 @@ import pytest
 from click.testing import CliRunner
 
 from tagger import formats
+from tagger.cli.arguments import read_documents
 from tagger.cli.files import cluster, convert
+from tagger.errors import InputError
 from tests.tagger.formats.reading import entities
 
 
@@ -36,6 +38,28 @@ def test_bad_rows_are_listed_in_a_file(folder):
     assert (bad["source"], bad["line"], bad["raw"]) == ("in/a.csv", 3, "Too,many,cells")
     assert "skipped 1 bad row" in result.stderr
     assert run(convert, "in/a.csv -o out.txt --skip-bad-rows in/a.csv").exit_code == 2
+
+
+def test_a_run_that_keeps_nothing_fails_and_still_lists_its_bad_rows(folder):
+    (folder / "a.conll").write_text("Ann B-PER\nran OO\nfar O\n")
+    result = run(convert, "in -o out.jsonl --skip-bad-rows bad.jsonl")
+    assert (result.exit_code, "no text in it" in str(result.exception)) == (1, True)
+    assert json.loads((folder.parent / "bad.jsonl").read_text())["line"] == 2
+    assert not (folder.parent / "out.jsonl").exists()
+
+
+@pytest.mark.parametrize("content", ["", " \n", "id,text\n", '{"text": ""}', "-DOCSTART- O\n"])
+def test_every_command_refuses_an_input_without_text(folder, content):
+    (folder / "a.csv").write_text(content)
+    assert run(convert, "in/a.csv -o out.jsonl").exit_code == 1
+    with pytest.raises(InputError, match=r"in/a\.csv: there is no text"):
+        list(read_documents(["in/a.csv"], "en", None))
+
+
+def test_a_command_without_the_choice_names_the_one_that_has_it(folder, capsys):
+    (folder / "a.conll").write_text("Ann B-PER O\nran O O\n")
+    assert entities(read_documents(["in"], "en", None)) == [("Ann", "PER")]
+    assert "choose with forenoon convert --label-column: 2, 3" in capsys.readouterr().err
 
 
 def test_a_text_and_its_annotations_come_in_once(folder):

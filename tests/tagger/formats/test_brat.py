@@ -1,5 +1,7 @@
 import codecs
 import io
+import json
+import re
 import zipfile
 
 import pytest
@@ -11,7 +13,8 @@ from tagger.corpus import sentences_of
 from tagger.errors import InputError
 from tagger.formats import Choices
 from tests.tagger.formats.fuzzing import fuzz
-from tests.tagger.formats.reading import documents, entities, read
+from tests.tagger.formats.reading import CHARACTERS, documents, entities, read
+from tests.tagger.formats.reading import zipped as zipped_files
 
 TEXT = "Mira Quell sailed to Oslo."
 NOTES = "T1\tPER 0 10\tMira Quell\n#1\tAnnotatorNotes T1\tsure?\nT2\tLOC 21 25\tOslo\n"
@@ -55,11 +58,13 @@ def test_a_text_without_annotations_is_not_labelled():
     assert [document.spans is None for document in found] == [False, True]
 
 
-@pytest.mark.parametrize(("empty", "spans", "asked"), [(None, None, 1), ("no-entities", [], 0)])
-def test_an_empty_file_of_annotations_proves_nothing(empty, spans, asked):
+@pytest.mark.parametrize(
+    ("empty", "spans", "told"), [(None, None, "--empty"), ("no-entities", [], "at all")]
+)
+def test_an_empty_file_of_annotations_proves_nothing(empty, spans, told):
     warnings = []
     [document] = unzipped(zipped(TEXT, ""), choices=Choices(empty=empty), warn=warnings.append)
-    assert (document.spans, len(warnings)) == (spans, asked)
+    assert (document.spans, [told in warning for warning in warnings]) == (spans, [True])
 
 
 @pytest.mark.parametrize("mark", [b"", codecs.BOM_UTF8])
@@ -95,11 +100,57 @@ def test_a_bad_line_is_named_and_costs_its_whole_document(line):
 def test_the_files_are_what_brat_expects():
     row = '{"text": "Mira\\nQuell sang", "spans": [[0, 10, "pop star"]], '
     row += '"forenoon_origin": {"annotator": "../bo"}}'
-    assert files_of(read(row), warn=len) == {
+    files = files_of(read(row), warn=len)
+    visual = files.pop("visual.conf")
+    assert files.pop("___bo/visual.conf") == visual
+    assert re.sub("#.*\n", "", visual) == "[labels]\npop_star | pop star\n\n[drawing]\n"
+    assert files == {
         "___bo/000001.txt": "Mira\nQuell sang",
         "___bo/000001.ann": "T1\tpop_star 0 4;5 10\tMira Quell\n",
         "annotation.conf": "[entities]\npop_star\n\n[relations]\n\n[events]\n\n[attributes]\n",
     }
+
+
+LABELS = st.sampled_from(
+    ["a b", "a_b", "a/b", "a_b_", "人名", "地名", "Città", "-", "!x | y", "#1"]
+)
+
+
+@settings(max_examples=40)
+@given(st.lists(LABELS | st.text(CHARACTERS, min_size=1).filter(str.strip), min_size=1, max_size=8))
+def test_any_label_gets_a_type_of_its_own_and_comes_back(labels):
+    spans = [[2 * at, 2 * at + 1, label] for at, label in enumerate(labels)]
+    originals = read(json.dumps({"text": "x " * len(labels), "spans": spans}))
+    files = files_of(originals, warn=len)
+    types = re.findall(r"^T\d+\t([a-zA-Z0-9_-]+) ", files["000001.ann"], re.MULTILINE)
+    assert (len(types), len(set(types))) == (len(labels), len({x for _, x in entities(originals)}))
+    assert entities(unzipped(zipped_files(files))) == entities(originals)
+
+
+def test_without_forenoons_visual_conf_the_types_are_the_labels():
+    notes = "T1\tpop_star 0 4\tMira\nT2\t地名 21 25\tOslo\n"
+    for more in ({}, {"visual.conf": b"[labels]\npop_star | Vedette de vari\xe9t\xe9s | Star\n"}):
+        found = unzipped(zipped(TEXT, notes, **more))
+        assert entities(found) == [("Mira", "pop_star"), ("Oslo", "地名")]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "T1\tType 1 0 10\tMira Quell",
+        "T1\tType 1\t0\t10\tMira Quell",
+        "T1\tType 1\t0 10\tMira Quell",
+        "T1\tType 1\t0\t4;5\t10\tMira Quell\t",
+        "T1\tType 1\t0\t10",
+        "T1\tType 1 0 10\tra Que",
+        "T1\tType 1 0 4;5 10\tra Que",
+    ],
+)
+def test_tabs_for_spaces_and_a_stale_quote(line):
+    warnings = []
+    found = unzipped(zipped(TEXT, line), warn=warnings.append)
+    assert entities(found) == [("Mira Quell", "Type 1")]
+    assert ["only part" in each for each in warnings] == [True] * line.endswith("Que")
 
 
 def content(found):

@@ -68,11 +68,30 @@ def test_a_file_that_marks_no_entity_is_not_labelled(empty, spans):
 
 
 @pytest.mark.parametrize("name", ['<ENAMEX TYPE="P">Bo', "Bo</ENAMEX>", '<ENAMEX TYPE="P" Bo'])
-def test_a_lost_tag_is_named_and_costs_only_its_document(name):
-    text = f"<DOC>\nThen\n{name} left.\n</DOC>\n{STORY}"
-    with pytest.raises(InputError, match="in, line 3: "):
+@pytest.mark.parametrize("frame", ["\n{}", "<DOC>\n{}</DOC>", "<DOC><TEXT>\n{}</TEXT></DOC>"])
+@pytest.mark.parametrize("gap", ["\n", " "])
+def test_a_lost_tag_is_named_and_costs_only_its_sentence(name, frame, gap):
+    good = '<ENAMEX TYPE="P">Mira</ENAMEX> sang &amp; left.'
+    text, line = frame.format(gap.join([good, f"Then {name} left.", good])), 2 + (gap == "\n")
+    with pytest.raises(InputError, match=f"in, line {line}: "):
         read(text)
-    assert read(text, skip=len) == read(STORY)
+    bad = []
+    assert read(text, skip=bad.append) == read(frame.format(gap.join([good, good])))
+    assert [(row.line, name in row.raw) for row in bad] == [(line, True)]
+
+
+def test_many_lost_tags_cost_neither_the_file_nor_its_division():
+    pair = '<ENAMEX TYPE="P">Mira</ENAMEX> left' + " " * 600 + '.\nThen <ENAMEX TYPE="P">Bo ran.\n'
+    bad = []
+    found = read(pair * 300, skip=bad.append)
+    assert (entities(found), len(bad)) == ([("Mira", "P")] * 300, 300)
+    assert len(found) > 1
+
+
+def test_attributes_that_are_left_out_are_told():
+    warnings = []
+    read('<ENAMEX TYPE="P" ALT="Quell">Mira Quell</ENAMEX> left.', warn=warnings.append)
+    assert "attributes besides TYPE" in warnings[0]
 
 
 def test_a_long_file_without_documents_is_cut_between_entities():

@@ -148,6 +148,29 @@ def test_numbered_tags_need_their_names():
     assert entities(read(table, choices=Choices(tag_names=("O", "B-PER")))) == [("Ann", "PER")]
 
 
+@pytest.mark.parametrize("heading", ["word,ner,other", "word,tag,other", "word,chunk,tag"])
+def test_an_empty_column_is_not_taken_for_its_name(heading):
+    findings, table = Findings(), f"{heading}\nAnn,O,B-PER\nran,O,O\n"
+    assert entities(read(table, findings=findings)) == [("Ann", "PER")]
+    _, first, second = heading.split(",")
+    question = findings.questions[0]
+    assert (question.assumed, dict(question.options)) == (
+        second,
+        {first: "no entities", second: "PER"},
+    )
+    assert entities(read(table, choices=Choices(label_column=first))) == []
+
+
+def test_a_table_of_entities_tells_of_a_stale_quote_and_a_lost_column():
+    table = "text,start,end,label,entity,kb_id\n"
+    table += "Mira Quell saw Rio.,0,10,PER,ra Que,Q1\nMira Quell saw Rio.,15,18,LOC,Rio,Q2\n"
+    warnings = []
+    found = read(table, choices=Choices(empty="no-entities"), warn=warnings.append)
+    assert entities(found) == [("Mira Quell", "PER"), ("Rio", "LOC")]
+    assert "'kb_id' was left out (2 times)" in warnings[0]
+    assert "only part of the span" in warnings[1]
+
+
 def test_a_column_of_letters_beside_texts_is_not_tags():
     table = "name,blood,text\nAnn,O,She came on Monday.\nBo,A,He came later on.\n"
     assert [document.meta["blood"] for document in read(table)] == ["O", "A"]

@@ -37,7 +37,8 @@ def test_spans_follow_numbers_stacks_escapes_and_sub_tokens():
         ("Oslo", "LOC"),
     ]
     assert words([document])[1] == ["Bo", "Li", "😀", "Oslo", "-bound"]
-    assert "overlaps" in warnings[0]
+    assert "choose with --label-column: Mood.value" in warnings[0]
+    assert "overlaps" in warnings[1]
 
 
 def test_another_layer_can_be_chosen():
@@ -72,6 +73,48 @@ def test_padding_is_read_and_a_line_above_the_header_never_makes_it_plain_text()
     assert read(FILE.replace("\t", " \t")) == read(FILE)
     with pytest.raises(InputError, match="line 1: expected '#FORMAT"):
         read(f"```tsv\n{FILE}")
+
+
+def file_of(version, text, tokens):
+    """The last token is the entity."""
+    lines, start = [f"#FORMAT=WebAnno TSV {version}", "#T_SP=a.Name|value", f"#Text={text}"], 0
+    for number, token in enumerate(tokens, 1):
+        end = start + len(token.encode("utf-16-le")) // 2
+        lines.append(f"1-{number}\t{start}-{end}\t{token}\t{'X' if number == len(tokens) else '_'}")
+        start = end + 1
+    return "\n".join(lines)
+
+
+@pytest.mark.parametrize(
+    ("version", "text"),
+    [
+        ("3", r"\"Zo\u00EB\" \uD83D\uDE00 a\\_b \\u0041 C:\\new"),
+        ("3.1", r"\"Zo\u00eb\" \uD83D\uDE00 a\\_b \\u0041 C:\\new"),
+        ("3.2", r'"Zoë" 😀 a\\_b \\u0041 C:\\new'),
+        ("3.3", r'"Zoë" 😀 a\_b \u0041 C:\new'),
+    ],
+)
+def test_the_text_is_escaped_as_its_version_says_and_tokens_are_not(version, text):
+    tokens = ['"Zoë"', "😀", r"a\_b", r"\u0041", r"C:\new"]
+    found = read(file_of(version, text, tokens))
+    assert (found[0].text, words(found)) == (" ".join(tokens), [tokens])
+    assert entities(found) == [(r"C:\new", "X")]
+
+
+def test_a_control_character_follows_its_backslash():
+    assert words(read(file_of("3.3", "a\\\x01b", ["a\x01b"]))) == [["a\x01b"]]
+
+
+@pytest.mark.parametrize("text", [r"a\uD83D", r"a\u0000"])
+def test_an_escape_for_no_character_is_refused(text):
+    with pytest.raises(InputError, match="line 3: an escape"):
+        read(file_of("3.1", text, ["a"]))
+
+
+def test_an_identifier_that_is_left_out_is_told():
+    warnings = []
+    read(FILE.replace("glad", "_").replace("*\tLOC", "Q585\tLOC"), warn=warnings.append)
+    assert warnings[0] == "in: a span's 'identifier' was left out"
 
 
 def test_damage_never_crashes_the_reader():
