@@ -21,7 +21,7 @@ from annotator.transfer.archive.loading import Loader
 from annotator.transfer.archive.reading import Archive
 from annotator.transfer.archive.tables import CONTENTS
 from annotator.transfer.models import Arrival
-from annotator.transfer.people import chosen_accounts, seat_people
+from annotator.transfer.people import chosen_accounts, remove_unused_stand_ins, seat_people
 
 KIND = "import-project"
 
@@ -53,7 +53,7 @@ def run_arrival(run: Run) -> None:
         with run.publishing():
             project.save()
             stand_ins = seat_people(archive, project, arrival.accounts)
-            arrival.project, arrival.stand_ins = project, [person.pk for person in stand_ins]
+            arrival.project = project
             arrival.save()
         loader.fill(project)
     names = dict(
@@ -93,4 +93,4 @@ def _take_back(arrival: Arrival) -> None:
     delete_folder(arrival.folder)
     with transaction.atomic():
         Project.objects.filter(pk=arrival.project_id).delete()
-        User.objects.filter(pk__in=arrival.stand_ins).delete()
+        remove_unused_stand_ins()

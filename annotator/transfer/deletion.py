@@ -13,6 +13,7 @@ from annotator.jobs.models import OPEN, Job
 from annotator.jobs.requests import request_server_jobs
 from annotator.jobs.running import Run
 from annotator.projects.models import Label, Project, User
+from annotator.transfer.people import remove_unused_stand_ins
 
 KIND = "delete-project"
 BATCH = DELETED_AT_ONCE
@@ -27,7 +28,8 @@ def delete_project(project: Project, lead: User) -> None:
 
 
 def resume_deletions() -> None:
-    """After a job that failed, as when the storage was out of reach."""
+    """Finish what a deletion left: after a job that failed, or under release 0.2.0."""
+    remove_unused_stand_ins()
     lead = User.objects.filter(pk__in=Project.objects.values("deleted_by")).first()
     if lead and not Job.objects.filter(kind=KIND, state__in=OPEN).exists():
         request_server_jobs(KIND, ["Deleted projects"], by=lead)
@@ -41,6 +43,7 @@ def run_deletion(run: Run) -> None:
         Label.in_any_state.filter(project=project).update(merged_into=None)
         with Pace() as pace:
             _remove(run, pace, Project.objects.filter(pk=project.pk))
+    remove_unused_stand_ins()
 
 
 def _stop_jobs(project: Project) -> bool:

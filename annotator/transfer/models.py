@@ -16,7 +16,6 @@ class Arrival(models.Model):
     accounts = models.JSONField(default=dict)  # a name in the archive: the id of its account here
 
     project = models.OneToOneField(Project, models.SET_NULL, null=True, related_name="arrival")
-    stand_ins = models.JSONField(default=list)  # the ids of the accounts made for the other names
     folder = models.CharField(max_length=60, blank=True)  # in the storage, of the project's files
 
     def __str__(self) -> str:

@@ -4,15 +4,21 @@ A name is never matched to an account because it is spelt the same. Each person 
 which cannot sign in, unless the importer names an account. Neither makes anybody a member.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 
-from django.contrib.auth.hashers import make_password
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX, make_password
+from django.db.models import Exists, ManyToOneRel, OuterRef
 
+from annotator.database.bulk import id_batches
 from annotator.projects.models import Project, User
 from annotator.transfer.archive.reading import Archive
 from annotator.transfer.archive.tables import PEOPLE
+from annotator.transfer.models import Arrival
 from tagger.errors import InputError
 from tagger.text.notices import shown
+
+_MARK = re.compile(r" \(imported (\d+)(, \d+)?\)\Z")
 
 
 def people_in(archive: Archive) -> dict[str, int]:
@@ -54,6 +60,32 @@ def seat_people(archive: Archive, project: Project, accounts: Mapping[str, int])
         ids.theirs.append(theirs)
         ids.ours.append(accounts.get(name) or stand_ins[-1].pk)
     return stand_ins
+
+
+def remove_unused_stand_ins() -> None:
+    """Those whose project is gone, unless somebody has used one or any row still refers to it."""
+    unused = User.objects.filter(
+        username__contains=" (imported ",
+        is_active=False,
+        is_superuser=False,
+        last_login=None,
+        password__startswith=UNUSABLE_PASSWORD_PREFIX,
+    )
+    projects = set(Project.objects.values_list("pk", flat=True))
+    # An import that is waiting names its accounts in JSON, which no foreign key protects.
+    chosen = {pk for each in Arrival.objects.all() for pk in each.accounts.values()}
+    for ids in id_batches(unused):
+        orphans = [
+            pk
+            for pk, name in unused.filter(pk__in=ids).values_list("pk", "username")
+            if (mark := _MARK.search(name)) and int(mark[1]) not in projects and pk not in chosen
+        ]
+        rows = unused.filter(pk__in=orphans)
+        for relation in User._meta.get_fields(include_hidden=True):
+            if isinstance(relation, ManyToOneRel):
+                others = relation.field.model._base_manager
+                rows = rows.exclude(Exists(others.filter(**{relation.field.name: OuterRef("pk")})))
+        rows.delete()
 
 
 def _stand_in(name: str, project: Project) -> User:

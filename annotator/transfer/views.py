@@ -4,6 +4,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 
+from annotator.evaluation.experiments.models import Experiment
 from annotator.jobs.models import OPEN, Job
 from annotator.pool.exporting import SPLITS
 from annotator.projects.access import project_for, user_of, visible_projects
@@ -85,7 +86,8 @@ def delete_project(request: HttpRequest, project_id: int) -> HttpResponse:
     project = project_for(request, project_id, Role.LEAD)
     form = DeletionForm(project, request.POST or None)
     if not form.is_valid():
-        return render(request, "projects/delete.html", {"form": form})
+        context = {"form": form, "experiments": Experiment.objects.filter(project=project).count()}
+        return render(request, "projects/delete.html", context)
     deletion.delete_project(project, user_of(request))
     messages.success(request, f"{project} is deleted.")
     return redirect("home")

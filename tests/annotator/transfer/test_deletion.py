@@ -1,5 +1,8 @@
 """Deleting a project."""
 
+from pathlib import Path
+
+import pytest
 from django.apps import apps
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -14,10 +17,13 @@ from annotator.jobs.running import claim
 from annotator.pool.imports.importing import start_import
 from annotator.projects.creation import create_project
 from annotator.projects.invitations import invite
-from annotator.projects.models import Project
+from annotator.projects.models import Project, User
 from annotator.transfer import deletion
+from annotator.transfer.arrivals import start_arrival
 from tests.annotator.helpers import Api, conll, label, sentences, signed_in, stored, upload, work
-from tests.annotator.transfer.worlds import enliven
+from tests.annotator.transfer.worlds import arrive, enliven
+
+ARCHIVE = (Path(__file__).parent / "stored" / "version-1.zip").read_bytes()
 
 
 def delete(user, project, name="Travels"):
@@ -67,6 +73,59 @@ def test_every_row_and_file_of_it_goes_and_no_other(pooled, owner, teammate, med
     work()
     assert Job.objects.get(kind=deletion.KIND).state == "done"
     assert everything(media) == before
+
+
+def usernames():
+    return set(User.objects.values_list("username", flat=True))
+
+
+def delete_now(project, lead):
+    deletion.delete_project(project, lead)
+    work()
+
+
+def test_an_imported_project_takes_its_own_stand_ins_along(owner, admin):
+    admin.is_active = False
+    admin.save()
+    kept = arrive(ARCHIVE, owner).project
+    before = usernames()
+    assert f"tom (imported {kept.pk})" in before
+    doomed = arrive(ARCHIVE, owner, "olga=ada").project
+    assert usernames() - before == {f"tom (imported {doomed.pk})"}
+    delete_now(doomed, owner)
+    assert usernames() == before
+
+
+@pytest.mark.parametrize("waiting", [False, True])
+def test_a_stand_in_stays_while_other_work_is_credited_to_it(owner, waiting):
+    first = arrive(ARCHIVE, owner).project
+    tom = f"tom (imported {first.pk})"
+    if waiting:
+        deletion.delete_project(first, owner)
+    job = start_arrival(owner, ContentFile(ARCHIVE, "again.zip"), [f"tom={tom}"], trusted=True)
+    work()
+    delete_now(first, owner)
+    job.refresh_from_db()
+    assert usernames() == {"olga", tom, f"olga (imported {job.project_id})"}
+    delete_now(job.project, owner)
+    assert usernames() == {"olga"}
+
+
+def test_stand_ins_that_0_2_0_left_go_unless_somebody_used_them(project, owner):
+    def stand_in(name, **fields):
+        return User.objects.create_user(name, **{"is_active": False} | fields)
+
+    stand_in(f"ann (imported {project.pk})")
+    stand_in("gone")
+    stand_in("bo (imported 0)", is_active=True)
+    stand_in("cy (imported 0)", password="set by a reset link")
+    stand_in("di (imported 0)", last_login=owner.date_joined)
+    project.memberships.create(user=stand_in("ed (imported 0)"), role="annotator")
+    kept = usernames()
+    stand_in("tom (imported 0)")
+    stand_in(f"tom (imported {project.pk}) (imported 0, 12)")
+    deletion.resume_deletions()
+    assert usernames() == kept
 
 
 def test_a_running_job_is_stopped_first(pooled, owner, monkeypatch):
