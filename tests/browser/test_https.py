@@ -70,7 +70,7 @@ def test_djangos_deployment_check_is_clean(server):
 def test_links_and_cookies_are_for_https_only(server, api, page):
     assert server.setup_link.startswith(f"{server.url}/setup/")
     server.sign_in(page)
-    assert [cookie["secure"] for cookie in page.context.cookies()] == [True] * 3
+    assert [cookie["secure"] for cookie in page.context.cookies()] == [True] * 4
     members = page.goto(f"{server.url}/projects/{api.create_project([], 'und')}/members/")
     assert "max-age=31536000" in members.headers["strict-transport-security"]
     page.locator("form[action$='/invitations/'] button").click()
