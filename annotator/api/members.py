@@ -5,7 +5,6 @@ from typing import Any, Literal
 
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
-from django.urls import resolve
 from ninja import Field, Query, Router, Schema
 
 from annotator.api.bodies import Strict, Text, cleaned
@@ -14,7 +13,7 @@ from annotator.evaluation.team.people import remove
 from annotator.jobs.running import storable
 from annotator.projects import invitations
 from annotator.projects.access import project_for, user_of
-from annotator.projects.accounts import digest_of
+from annotator.projects.accounts import still_signed_in
 from annotator.projects.forms import InvitationForm, MemberForm
 from annotator.projects.links import to_pass_on
 from annotator.projects.members import set_role
@@ -59,7 +58,7 @@ def list_members(request: HttpRequest, project_id: int, paging: Query[Paging]) -
 
 @router.put("/projects/{int:project_id}/members/{str:username}", response=MemberOut)
 def set_member(request: HttpRequest, project_id: int, username: str, body: RoleIn) -> Membership:
-    """Add somebody who has an account, or change their role."""
+    """Add somebody who has an account, or change their role. An admin cannot be demoted."""
     project = project_for(request, project_id, Role.LEAD)
     user = cleaned(MemberForm({"username": username, "role": body.role}))["username"]
     return set_role(project, user_of(request), user, body.role)
@@ -67,7 +66,7 @@ def set_member(request: HttpRequest, project_id: int, username: str, body: RoleI
 
 @router.delete("/projects/{int:project_id}/members/{str:username}", response={204: None})
 def remove_member(request: HttpRequest, project_id: int, username: str) -> None:
-    """Their answers stay."""
+    """Their answers stay, and their invitations end. An admin cannot be removed."""
     members = project_for(request, project_id, Role.LEAD).memberships
     remove(get_object_or_404(members, user__username=storable(username)), user_of(request))
 
@@ -83,9 +82,10 @@ def list_invitations(
 
 @router.post("/projects/{int:project_id}/invitations", response=LinkOut)
 def create_invitation(request: HttpRequest, project_id: int, body: NewInvitation) -> dict[str, Any]:
-    project = project_for(request, project_id, Role.LEAD)
-    path = invitations.invite(project, user_of(request), **cleaned(InvitationForm(body.given())))
-    made = project.invitations.get(digest=digest_of(resolve(path).kwargs["token"]))
+    project, lead = project_for(request, project_id, Role.LEAD), user_of(request)
+    with still_signed_in(lead):
+        path = invitations.invite(project, lead, **cleaned(InvitationForm(body.given())))
+        made = invitations.invitation_at(path)
     return {"id": made.pk, "url": to_pass_on(request, path).url, "expires_at": made.expires_at}
 
 

@@ -58,6 +58,10 @@ def leads(user: User, project_id: int) -> bool:
     return user.is_admin or memberships.exists()
 
 
+def leads_any(user: User) -> bool:
+    return user.is_admin or projects_led_by(user).exists()
+
+
 def leads_of(project_id: int) -> QuerySet[User]:
     """Admins are among them."""
     memberships = Membership.objects.filter(project_id=project_id, role=Role.LEAD)

@@ -1,31 +1,33 @@
-"""Signing up the first admin, managing accounts, and a person's own password and tokens."""
+"""Signing in and out, signing up the first admin, and a person's own password and tokens."""
 
 from django.contrib import messages
-from django.contrib.auth import login, update_session_auth_hash
+from django.contrib.auth import login, logout, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.views import LoginView
 from django.core.exceptions import NON_FIELD_ERRORS
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.middleware.csrf import rotate_token
+from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from annotator.projects import accounts
-from annotator.projects.access import admin_of, user_of
+from annotator.projects.access import user_of
 from annotator.projects.forms import (
-    AccountForm,
     NewPasswordForm,
     ResetForm,
     SignInForm,
     SignUpForm,
     TokenForm,
 )
-from annotator.projects.links import to_pass_on
-from annotator.projects.models import User
+from annotator.projects.models import ApiToken
+from annotator.projects.pages import already_gone, show_next, to_show
+from annotator.projects.revocation import end_access
 from annotator.projects.throttling import forget_guesses, remember_browser
-from tagger.errors import InputError
 
 
 class _SignIn(LoginView):
@@ -48,6 +50,14 @@ def sign_in(request: HttpRequest) -> HttpResponseBase:
 
 
 @login_not_required
+@require_POST
+def sign_out(request: HttpRequest) -> HttpResponse:
+    logout(request)
+    rotate_token(request)  # the old secret stays good for this person, so it must not lie about
+    return redirect("login")
+
+
+@login_not_required
 def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
     form = SignUpForm(request.POST or None)
     with transaction.atomic():
@@ -61,41 +71,6 @@ def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
     return remember_browser(redirect("home"), admin.username)
 
 
-def manage_accounts(request: HttpRequest) -> HttpResponse:
-    admin_of(request)
-    form = AccountForm(request.POST or None)
-    if form.is_valid():
-        messages.success(request, f"Created {form.save()}. Add them to a project under Members.")
-        return redirect("accounts")
-    return _accounts_page(request, form)
-
-
-@require_POST
-def switch_account(request: HttpRequest, user_id: int) -> HttpResponse:
-    others = User.objects.exclude(pk=admin_of(request).pk)
-    _change(request, get_object_or_404(others, pk=user_id), is_active="activate" in request.POST)
-    return redirect("accounts")
-
-
-@require_POST
-def switch_admin(request: HttpRequest, user_id: int) -> HttpResponse:
-    admin, account = admin_of(request), get_object_or_404(User, pk=user_id)
-    promote = "promote" in request.POST
-    if _change(request, account, is_superuser=promote, is_staff=promote):
-        messages.success(request, f"{account} is {'now' if promote else 'no longer'} an admin.")
-        if account == admin and not promote:
-            return redirect("home")
-    return redirect("accounts")
-
-
-@never_cache
-@require_POST
-def make_reset_link(request: HttpRequest, user_id: int) -> HttpResponse:
-    admin, account = admin_of(request), get_object_or_404(User, pk=user_id, is_active=True)
-    link = to_pass_on(request, accounts.reset_path(account, admin))
-    return _accounts_page(request, AccountForm(), link=link, forgetful=account)
-
-
 @never_cache
 @login_not_required
 def reset_password(request: HttpRequest, user_id: int, admin_id: int, token: str) -> HttpResponse:
@@ -107,6 +82,7 @@ def reset_password(request: HttpRequest, user_id: int, admin_id: int, token: str
         if not form.is_valid():
             return render(request, "projects/reset.html", {"form": form, "account": account})
         form.save()
+        end_access(account)  # a link from release 0.2.0 has ended nothing yet
     forget_guesses(account.username)
     login(request, account)
     messages.success(request, "Your password is changed.")
@@ -114,39 +90,41 @@ def reset_password(request: HttpRequest, user_id: int, admin_id: int, token: str
 
 
 def change_password(request: HttpRequest) -> HttpResponse:
-    form = NewPasswordForm(request)
-    if form.is_valid():
-        update_session_auth_hash(request, form.save())
-        messages.success(request, "Your password is changed.")
-        return redirect("home")
-    return render(request, "projects/password.html", {"form": form})
+    user, form = user_of(request), NewPasswordForm(request)
+    if not form.is_valid():
+        return render(request, "projects/password.html", {"form": form})
+    form.save(commit=False)
+    with accounts.still_signed_in(user):
+        user.save(update_fields=["password"])
+    update_session_auth_hash(request, user)
+    messages.success(request, "Your password is changed, and other browsers are signed out.")
+    return redirect("home")
 
 
 @never_cache
 def manage_tokens(request: HttpRequest) -> HttpResponse:
-    user, form, new_token = user_of(request), TokenForm(request.POST or None), None
+    user, form = user_of(request), TokenForm(request.POST or None)
     if form.is_valid():
-        new_token, form = accounts.create_token(user, form.cleaned_data["name"]), TokenForm()
-    context = {"form": form, "tokens": user.tokens.order_by("-id"), "new_token": new_token}
+        token = ApiToken(user=user, **form.cleaned_data)
+        with accounts.still_signed_in(user):
+            accounts.issue_token(token)
+        show_next(request, "token", token.pk)
+        return redirect("tokens")
+    context: dict[str, object] = {"form": form, "tokens": user.tokens.order_by("-id")}
+    for token in user.tokens.filter(pk=to_show(request, "token")):
+        context["new_token"] = accounts.issue_token(token)
     return render(request, "projects/tokens.html", context)
 
 
-@require_POST
 def revoke_token(request: HttpRequest, token_id: int) -> HttpResponse:
-    get_object_or_404(user_of(request).tokens, pk=token_id).delete()
-    messages.success(request, "The token is revoked.")
-    return redirect("tokens")
+    return ask_and_revoke(request, user_of(request).tokens.filter(pk=token_id), "tokens")
 
 
-def _accounts_page(request: HttpRequest, form: AccountForm, **more: object) -> HttpResponse:
-    context = {"form": form, "accounts": User.objects.order_by("username"), **more}
-    return render(request, "projects/accounts.html", context)
-
-
-def _change(request: HttpRequest, account: User, **fields: bool) -> bool:
-    try:
-        accounts.change_account(account, **fields)
-    except InputError as error:
-        messages.error(request, str(error))
-        return False
-    return True
+def ask_and_revoke(request: HttpRequest, tokens: QuerySet[ApiToken], back: str) -> HttpResponse:
+    if (token := tokens.select_related("user").first()) is None:
+        return already_gone(request, "There is no such token any more", reverse(back))
+    if request.method != "POST":
+        return render(request, "projects/revoke_token.html", {"token": token, "back": back})
+    token.delete()
+    messages.success(request, f"The token “{token}” of {token.user} is revoked.")
+    return redirect(back)

@@ -9,9 +9,9 @@ from django.utils import timezone
 
 from annotator.projects.models import Label, Membership, Project, Role, User
 from tagger.errors import InputError
+from tagger.options import MOST_LABELS
 from tagger.text.languages import checked_language
 
-MOST_LABELS = 200
 KEYS = "1234567890qwertuioahjklvm"  # those that no command of the labelling page uses
 
 

@@ -4,26 +4,35 @@ import secrets
 from datetime import timedelta
 
 from django.db.models import QuerySet
-from django.urls import reverse
+from django.urls import resolve, reverse
 from django.utils import timezone
 
-from annotator.projects.access import leads_of
+from annotator.projects.access import leads_of, projects_led_by
 from annotator.projects.accounts import digest_of
+from annotator.projects.members import give_role
 from annotator.projects.models import Invitation, Project, Role, User
+from annotator.projects.revocation import unused_invitations
 
 INVITATION_LASTS = timedelta(days=7)
 
 
 def invite(project: Project, lead: User, role: str, note: str = "") -> str:
     """Returns the link's path, which cannot be had again."""
-    token = secrets.token_hex(24)
-    project.invitations.create(
-        role=role,
-        note=note,
-        digest=digest_of(token),
-        created_by=lead,
-        expires_at=timezone.now() + INVITATION_LASTS,
+    expiry = timezone.now() + INVITATION_LASTS
+    return issue_link(
+        Invitation(project=project, role=role, note=note, created_by=lead, expires_at=expiry)
     )
+
+
+def invitation_at(path: str) -> Invitation:
+    return Invitation.objects.get(digest=digest_of(resolve(path).kwargs["token"]))
+
+
+def issue_link(invitation: Invitation) -> str:
+    """Give it a new link, whose path is returned and never stored."""
+    token = secrets.token_hex(24)
+    invitation.digest = digest_of(token)
+    invitation.save(update_fields=["digest"] if invitation.pk else None)
     return reverse("join", args=[token])
 
 
@@ -35,6 +44,13 @@ def open_invitations(project_id: int) -> QuerySet[Invitation]:
         used_by=None,
         expires_at__gt=timezone.now(),
         created_by__in=leads_of(project_id).filter(is_active=True),
+    )
+
+
+def open_invitations_by(maker: User) -> QuerySet[Invitation]:
+    """In all projects."""
+    return unused_invitations(maker).filter(
+        project__in=projects_led_by(maker), expires_at__gt=timezone.now()
     )
 
 
@@ -58,7 +74,6 @@ def adds_to(invitation: Invitation, user: User) -> bool:
 def accept(invitation: Invitation, user: User) -> None:
     """It never demotes, and is not used up by somebody who gains nothing from it."""
     if adds_to(invitation, user):
-        memberships = invitation.project.memberships
-        memberships.update_or_create(user=user, defaults={"role": invitation.role})
         invitation.used_by = user
         invitation.save(update_fields=["used_by"])
+        give_role(invitation.project, user, invitation.role)

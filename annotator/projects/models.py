@@ -6,7 +6,11 @@ from django.utils import timezone
 
 
 class User(AbstractUser):
-    """Never deleted, only deactivated: answers keep their author."""
+    """A real account is never deleted, only deactivated: answers keep their author."""
+
+    # Reset links are signed, not stored. Raising one of these ends all that were signed with it.
+    own_link_version = models.PositiveIntegerField(default=0)  # the links for this account
+    made_link_version = models.PositiveIntegerField(default=0)  # those that it made as an admin
 
     @property
     def is_admin(self) -> bool:

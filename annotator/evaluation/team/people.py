@@ -16,8 +16,9 @@ from annotator.labelling.review.histories import answers_of, in_todays_terms
 from annotator.labelling.revisions import Reader
 from annotator.labelling.turns import lock_project
 from annotator.pool.models import Import
-from annotator.projects.members import check_is_another
+from annotator.projects.members import check_may_demote
 from annotator.projects.models import Membership, Project, User
+from annotator.projects.revocation import unused_invitations
 from tagger.corpus import TokenSpan
 from tagger.scoring.agreement import Agreement
 from tagger.scoring.corrections import count_corrections
@@ -78,11 +79,12 @@ def people_of(project: Project) -> list[Person]:
 
 
 def remove(member: Membership, lead: User) -> None:
-    """Their answers stay, and the sentences that they held are free."""
-    check_is_another(lead, member.user)
+    """Their answers stay, their invitations end, and the sentences that they held are free."""
+    check_may_demote(lead, member.user)
     with transaction.atomic():
         lock_project(member.project_id)
         member.delete()
+        unused_invitations(member.user).filter(project=member.project_id).delete()
         Lease.objects.filter(project=member.project_id, user=member.user).delete()
 
 

@@ -3,14 +3,16 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_POST
+from django.shortcuts import redirect, render
 
 from annotator.evaluation.team.pairs import breakdown_of
 from annotator.evaluation.team.people import people_of, remove
 from annotator.projects.access import project_for, user_of
+from annotator.projects.forms import errors_as_messages
+from annotator.projects.invitations import open_invitations
+from annotator.projects.member_views import ended_invitations, not_a_member
+from annotator.projects.members import check_may_demote
 from annotator.projects.models import Role
-from tagger.errors import InputError
 
 PAIRS_A_PAGE = 50
 
@@ -27,14 +29,17 @@ def show_people(request: HttpRequest, project_id: int) -> HttpResponse:
     return render(request, "team/people.html", {"people": people_of(project)})
 
 
-@require_POST
 def remove_member(request: HttpRequest, project_id: int, user_id: int) -> HttpResponse:
+    """A GET asks first."""
     project = project_for(request, project_id, Role.LEAD)
-    member = get_object_or_404(project.memberships, user_id=user_id)
-    try:
+    if (member := project.memberships.filter(user_id=user_id).first()) is None:
+        return not_a_member(request, project)
+    count = open_invitations(project.pk).filter(created_by=member.user).count()
+    with errors_as_messages(request):
+        check_may_demote(user_of(request), member.user)
+        if request.method != "POST":
+            return render(request, "projects/remove.html", {"member": member, "invitations": count})
         remove(member, user_of(request))
-    except InputError as error:
-        messages.error(request, str(error))
-        return redirect("members", project.pk)
-    messages.success(request, f"{member.user} is no longer a member. Their answers stay.")
+        done = f"{member.user} is no longer a member. Their answers stay."
+        messages.success(request, done + ended_invitations(count))
     return redirect("members", project.pk)

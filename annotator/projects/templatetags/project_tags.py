@@ -5,12 +5,14 @@ from django import template
 from django.urls import reverse
 from django.utils.html import format_html
 
+from annotator.projects.access import leads_any
 from annotator.projects.models import Label
 from tagger.text.direction import direction
 
 COLOURS = 12  # in static/css/theme.css
 
 register = template.Library()
+register.filter(leads_any)
 
 
 @register.simple_tag(takes_context=True)

@@ -69,7 +69,7 @@ def test_changing_a_password_needs_the_old_one(owner):
 
 def test_a_token_is_shown_once_stored_hashed_and_revoked_by_its_holder(owner, outsider):
     client = signed_in(owner)
-    token = client.post("/tokens/", {"name": "script"}).context["new_token"]
+    token = client.post("/tokens/", {"name": "script"}, follow=True).context["new_token"]
     assert accounts.user_with_token(token) == owner
     assert token not in client.get("/tokens/").text + repr(list(ApiToken.objects.values()))
     revoke = f"/tokens/{ApiToken.objects.get().pk}/revoke/"

@@ -49,9 +49,9 @@ def test_a_lead_can_neither_reset_a_password_nor_make_an_admin(owner, teammate):
     assert admins() == []
 
 
-def test_a_reset_link_works_once_and_ends_other_sessions(admin, teammate):
+def test_a_reset_link_works_once_and_signs_in(admin, teammate):
     elsewhere, visitor = signed_in(teammate), Client()
-    url = signed_in(admin).post(f"/accounts/{teammate.pk}/reset/").context["link"].url
+    url = signed_in(admin).post(f"/accounts/{teammate.pk}/reset/", follow=True).context["link"].url
     assert "too common" in visitor.post(url, dict.fromkeys(NEW, "password")).text
     assert visitor.post(url, NEW).url == "/"
     assert (visitor.get("/").status_code, elsewhere.get("/").status_code) == (200, 302)

@@ -21,7 +21,9 @@ def roles(project):
 
 def test_a_link_is_shown_once_stored_hashed_and_lets_one_newcomer_in(project, owner):
     lead, base = signed_in(owner), f"/projects/{project.pk}"
-    page = lead.post(f"{base}/invitations/", {"role": "annotator", "note": "<b>Nia</b>"})
+    page = lead.post(
+        f"{base}/invitations/", {"role": "annotator", "note": "<b>Nia</b>"}, follow=True
+    )
     url = page.context["link"].url
     assert url in page.text
     assert "<b>Nia" not in page.text
@@ -38,7 +40,7 @@ def test_a_link_is_shown_once_stored_hashed_and_lets_one_newcomer_in(project, ow
 
 def test_a_link_made_through_an_https_proxy_is_https(project, owner):
     url, origin = f"/projects/{project.pk}/invitations/", {"Origin": "https://testserver"}
-    link = signed_in(owner).post(url, {"role": "lead"}, headers=origin).context["link"]
+    link = signed_in(owner).post(url, {"role": "lead"}, headers=origin, follow=True).context["link"]
     assert link.url.startswith("https://testserver/join/")
 
 

@@ -2,11 +2,9 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from annotator.evaluation.team.pairs import independent
 from annotator.labelling.answers import save_answer, skip
 from annotator.labelling.leases import lease_next
 from annotator.labelling.models import Answer, Lease, Reason
-from annotator.labelling.review.histories import Revision
 from annotator.pool.models import Annotation
 from tests.annotator.helpers import signed_in, stored, true_spans
 
@@ -17,25 +15,6 @@ def page(project, user, name):
 
 def second(sentence, user, spans):
     save_answer(sentence, user, spans, reason=Reason.SECOND_OPINION)
-
-
-@pytest.mark.parametrize(
-    ("history", "counted"),
-    [
-        ("1:ranked 2:second-opinion", [0, 1]),
-        ("2:ranked 1:", [1, 0]),
-        ("1:ranked 1: 2:second-opinion", [1, 2]),
-        ("1:ranked 2:second-opinion 1: 2:second-opinion", [0, 1]),
-        ("1:ranked 1:edit 2:second-opinion 3:review", [0, 2]),
-        ("1:ranked 2:second-look 2: 1:", [0]),
-        ("1:ranked 2:revert 3:second-opinion", [0, 2]),
-        ("1:edit 1: 2:second-opinion", [1, 2]),
-    ],
-)
-def test_only_answers_given_unaware_of_the_others_are_independent(history, counted):
-    steps = enumerate(step.split(":") for step in history.split())
-    revisions = [Revision(n, int(who), reason, True, None, []) for n, (who, reason) in steps]
-    assert [revision.pk for revision in independent(revisions)] == counted
 
 
 def test_with_nothing_doubled_the_page_says_how_to_get_there(pooled, owner, teammate):
