@@ -1,4 +1,4 @@
-"""The calls for experiments, all of them for admins only."""
+"""The calls for experiments. Only admins start one from files."""
 
 from datetime import datetime
 from typing import Any, Literal
@@ -10,11 +10,12 @@ from annotator.api.bodies import cleaned, defaults_of
 from annotator.api.paging import Page, Paging
 from annotator.api.schemas import download
 from annotator.evaluation.experiments import control, downloads
+from annotator.evaluation.experiments.access import experiment_for, experimenter_of, experiments_for
 from annotator.evaluation.experiments.forms import FilesForm, ProjectForm
 from annotator.evaluation.experiments.models import Experiment
 from annotator.evaluation.experiments.results import Results
-from annotator.evaluation.experiments.views import experiment_for
-from annotator.projects.access import admin_of
+from annotator.projects.access import admin_of, project_for
+from annotator.projects.models import Role
 from tagger.errors import InputError
 
 router = Router()
@@ -67,9 +68,7 @@ class ExperimentDetail(ExperimentOut):
 
 @router.get("/experiments", response=Page[ExperimentOut])
 def list_experiments(request: HttpRequest, paging: Query[Paging]) -> dict[str, Any]:
-    admin_of(request)
-    experiments = Experiment.objects.select_related("preparation")
-    return paging.of_rows(experiments, lambda each: _described(Results(each)))
+    return paging.of_rows(experiments_for(request), lambda each: _described(Results(each)))
 
 
 @router.post("/experiments", response=ExperimentDetail)
@@ -80,14 +79,16 @@ def start_experiment(
     test: File[UploadedFile | None] = None,
     paths: File[UploadedFile | None] = None,
 ) -> dict[str, Any]:
-    """On a project's labelled sentences, or on the labelled files `pool` and `test`."""
-    admin = admin_of(request)
+    """On a project's labelled sentences, or, for admins, on the files `pool` and `test`."""
+    user = experimenter_of(request) if form.project else admin_of(request)
+    if form.project and not user.is_admin:
+        project_for(request, form.project, Role.LEAD)
     if form.project and (pool or test or paths):
         raise InputError("Send either `project`, or the files `pool` and `test`.")
-    kind = ProjectForm if form.project else FilesForm
-    plan = kind(defaults_of(kind) | form.dict(exclude_defaults=True), request.FILES)
+    fields = defaults_of(FilesForm) | form.dict(exclude_defaults=True)
+    plan = ProjectForm(user, fields) if form.project else FilesForm(fields, request.FILES)
     cleaned(plan)
-    experiment, uploads = plan.experiment(admin)
+    experiment, uploads = plan.experiment(user)
     control.start(experiment, uploads)
     return _detailed(experiment)
 

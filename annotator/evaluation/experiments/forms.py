@@ -1,7 +1,7 @@
-"""What an admin chooses for an experiment, and its limits."""
+"""What is chosen for an experiment, and its limits."""
 
 import re
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.core.files import File
@@ -9,8 +9,8 @@ from django.core.files import File
 from annotator.evaluation.experiments.models import Experiment
 from annotator.pool.forms import checked_encoding
 from annotator.pool.storage import display_name
-from annotator.projects.access import whole_projects
-from annotator.projects.models import User
+from annotator.projects.access import projects_led_by
+from annotator.projects.models import Project, User
 from tagger.active.setups import MODELS, Setup, combinations
 from tagger.errors import InputError
 from tagger.options import STRATEGY_NAMES
@@ -156,7 +156,12 @@ class ProjectField(forms.ModelChoiceField):
 
 
 class ProjectForm(PlanForm):
-    project = ProjectField(whole_projects(), empty_label=None)
+    project = ProjectField(Project.objects.none(), empty_label=None)
+
+    def __init__(self, user: User, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.projects = projects_led_by(user)
+        cast(ProjectField, self.fields["project"]).queryset = self.projects
 
     def experiment(self, user: User) -> tuple[Experiment, dict[str, File]]:
         project = self.cleaned_data["project"]

@@ -75,7 +75,7 @@ def _records(snapshot: Snapshot) -> Iterator[object]:
     }
     for kind in _TEXTS:
         for document in getattr(snapshot, kind):
-            rows = [(s.words, s.offsets, s.spans, s.unknown) for s in document.sentences]
+            rows = [(s.words, list(s.offsets), s.spans, s.unknown) for s in document.sentences]
             yield kind, (document.text, rows)
     resources = snapshot.resources
     clusterings = {"clusters": resources.clusters, "pool clusters": snapshot.pool_clusters or ()}

@@ -28,6 +28,7 @@ from tagger.corpus import Document, TokenSpan, labels_of, sentences_of
 from tagger.errors import InputError
 from tagger.features.lexicon import Resources
 from tagger.lexicon.clusters import read_paths
+from tagger.options import check_label_count
 
 MOST_WORDS = 2_000_000  # in one uploaded file
 
@@ -53,6 +54,7 @@ def _read_labelled(run: Run, experiment: Experiment, role: str) -> list[Document
             words += sum(len(sentence.words) for sentence in document.sentences)
             if words > MOST_WORDS:
                 raise InputError(f"an experiment takes at most {MOST_WORDS:,} words a file", name)
+    check_label_count(labels_of(documents), name)
     if not labels_of(documents):
         raise InputError("no name is labelled in it, and an experiment needs the answers", name)
     return documents

@@ -1,40 +1,34 @@
-"""The pages for experiments, all of them for admins only."""
+"""The pages for experiments. Only admins start one from files."""
 
 from collections import defaultdict
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from annotator.evaluation.experiments import control, downloads
+from annotator.evaluation.experiments.access import experiment_for, experimenter_of, experiments_for
 from annotator.evaluation.experiments.forms import FilesForm, ProjectForm, TargetForm
-from annotator.evaluation.experiments.models import Experiment, Trial
+from annotator.evaluation.experiments.models import Trial
 from annotator.evaluation.experiments.results import Results, state_of
 from annotator.jobs.kinds import EXPERIMENTS
 from annotator.jobs.models import OPEN, Job
 from annotator.jobs.running import live_workers
-from annotator.projects.access import admin_of
-from annotator.projects.models import Project
-
-
-def experiment_for(request: HttpRequest, experiment_id: int) -> Experiment:
-    admin_of(request)
-    experiments = Experiment.objects.select_related("preparation", "created_by")
-    return get_object_or_404(experiments, pk=experiment_id)
+from annotator.projects.access import admin_of, user_of
 
 
 def list_experiments(request: HttpRequest) -> HttpResponse:
-    admin_of(request)
-    experiments = list(
-        Experiment.objects.select_related("preparation", "created_by").order_by("-id")
-    )
+    visible = experiments_for(request)
+    experiments = list(visible.order_by("-id"))
     jobs = {
         each.pk: {(each.preparation.state, each.preparation.cancelling)} for each in experiments
     }
     done: dict[int, int] = defaultdict(int)
-    groups = Trial.objects.values_list("experiment", "job__state", "job__cancelling")
+    trials = Trial.objects.filter(experiment__in=visible)
+    groups = trials.values_list("experiment", "job__state", "job__cancelling")
     for pk, state, cancelling, count in groups.annotate(Count("pk")):
         jobs.setdefault(pk, set()).add((state, cancelling))
         done[pk] += count * (state == Job.State.DONE)
@@ -51,16 +45,15 @@ def start_from_files(request: HttpRequest) -> HttpResponse:
 
 
 def start_from_project(request: HttpRequest) -> HttpResponse:
-    admin_of(request)
-    context = {"no_projects": not Project.objects.exists()}
-    return _start(request, ProjectForm(request.POST or None), "project", context)
+    form = ProjectForm(experimenter_of(request), request.POST or None)
+    return _start(request, form, "project", {"no_projects": not form.projects.exists()})
 
 
 def _start(
     request: HttpRequest, form: FilesForm | ProjectForm, source: str, context: dict[str, Any]
 ) -> HttpResponse:
     if form.is_valid():
-        experiment, uploads = form.experiment(admin_of(request))
+        experiment, uploads = form.experiment(user_of(request))
         control.start(experiment, uploads)
         return redirect("experiment", experiment.pk)
     return render(request, "experiments/new.html", context | {"form": form, "source": source})
@@ -81,6 +74,7 @@ def show_experiment(request: HttpRequest, experiment_id: int) -> HttpResponse:
         "xTitle": "Labelled words",
         "yTitle": "F1",
         "log": form.cleaned_data.get("scale") != "linear",
+        "legend": True,
         "series": list(results.series()),
     }
     context = {
@@ -106,7 +100,12 @@ def download_runs(request: HttpRequest, experiment_id: int) -> HttpResponse:
 
 @require_POST
 def cancel_experiment(request: HttpRequest, experiment_id: int) -> HttpResponse:
-    control.cancel(experiment_for(request, experiment_id))
+    experiment = experiment_for(request, experiment_id)
+    if Results(experiment).open_jobs:
+        control.cancel(experiment)
+        messages.success(request, "The experiment is cancelled. Finished runs keep their results.")
+    else:
+        messages.info(request, "The experiment had already ended. Nothing was changed.")
     return redirect("experiment", experiment_id)
 
 
@@ -114,5 +113,6 @@ def delete_experiment(request: HttpRequest, experiment_id: int) -> HttpResponse:
     experiment = experiment_for(request, experiment_id)
     if request.method == "POST":
         control.delete(experiment)
+        messages.success(request, f"The experiment “{experiment}” is deleted.")
         return redirect("experiments")
     return render(request, "experiments/delete.html", {"experiment": experiment})

@@ -11,6 +11,7 @@ from annotator.labelling.answers import save_answer
 from annotator.pool.imports.previews import start_preview
 from annotator.pool.resources import start_resource
 from annotator.projects.invitations import invite
+from annotator.projects.models import User
 from annotator.training.labels.changes import propose
 from tests.annotator.api.surface import as_written, calls_in, documented, schema
 from tests.annotator.helpers import Api, conll, sentences, signed_in, stored, upload, work
@@ -24,6 +25,8 @@ NOT_NOW = {
     "restore_label": 422,
     "settle_dispute": 422,
     "settle_mistake": 422,
+    "undo_verdict": 422,
+    "reopen_mistake": 422,
     "import_project": 422,
     "get_comparison": 404,
 }
@@ -43,7 +46,9 @@ def world(tested, owner, teammate, admin):
     work()
     invite(tested, owner, "annotator")
     plan = {"setups": [["default", False, "random"]], "budgets": [100], "seeds": 1}
-    experiment = Experiment.objects.create(**plan, preparation=job, created_by=admin)
+    experiment = Experiment.objects.create(
+        **plan, project=tested, preparation=job, created_by=admin
+    )
     number = tested.versions.latest("number").number
     ids = {
         "project_id": tested.pk,
@@ -91,6 +96,9 @@ def attempt(api, name, call, openapi, world):
     if call["operationId"] == "propose_label":
         body["description"] = "Ships"
     with transaction.atomic():
+        if call["operationId"] == "revoke_account_token":
+            token = User.objects.get(username="tom").tokens.create(name="theirs", digest="theirs")
+            path = f"/accounts/tom/tokens/{token.pk}"
         if call["operationId"] in FORMS.split():
             kind = "paths" if "resources" in path else "corpus"
             fields = {"file": ContentFile(b"Hi.", "hi.txt"), "kind": kind}
@@ -116,6 +124,8 @@ def test_every_call_follows_the_manuals_roles(world, outsider, teammate, owner, 
                 expected[role, name] = NOT_NOW.get(call["operationId"], "done")
             else:
                 expected[role, name] = 404 if role == "any" and need != "admin" else 403
+    # The outsider leads another project, and the annotator leads none.
+    expected["any", "GET /experiments"] = "done"
     assert found == expected
 
 
@@ -132,5 +142,5 @@ def test_another_projects_objects_cannot_be_reached_through_ones_own(world, outs
     world[0].update(project_id=outsider.memberships.get().project_id, label_id=theirs.pk)
     world[0]["token_id"] = owner.tokens.create(name="theirs").pk
     for name, call in calls_in(openapi).items():
-        if name.count("_id}") > 1 or "token_id" in name:
+        if name.count("_id}") > 1 or name.startswith("DELETE /tokens/"):
             assert attempt(api, name, call, openapi, world) == 404, name

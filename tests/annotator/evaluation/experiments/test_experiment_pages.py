@@ -21,6 +21,7 @@ from annotator.pool.cuts import cut_at
 from annotator.pool.models import Annotation
 from annotator.pool.resources import load_resources, start_resource
 from annotator.projects.creation import create_project
+from annotator.transfer.deletion import delete_project
 from tagger import formats
 from tagger.active import experiments
 from tagger.active.simulation import Simulation
@@ -194,7 +195,7 @@ def test_a_failed_run_gives_its_reason_beside_the_others(client, monkeypatch):
     work()
     page = client.get(url)
     assert states() == ["failed", "failed", "done", "done"]
-    assert page.text.count("MemoryError: no room") == 1
+    assert page.text.count("ran out of memory") == 1
     assert [s["name"] for s in page.context["chart"]["series"]] == ["default with clusters, random"]
 
 
@@ -378,12 +379,57 @@ def test_a_snapshot_gives_back_exactly_what_it_was_given():
         assert snapshots.load(field) == snapshot
 
 
-def test_only_admins_get_in_and_projects_do_not_see_the_jobs(client, project, owner, admin):
-    url = start_on(client, project)
+def test_a_lead_runs_experiments_on_their_own_project(tested, owner, teammate):
+    label(tested, teammate, 20)
     lead = signed_in(owner)
-    pages = ["/experiments/", "/experiments/new/", "/experiments/new/project/"]
-    for page in pages + [url + end for end in ("", "means/", "runs/", "cancel/", "delete/")]:
-        assert lead.post(page, PLAN | {"project": project.pk}).status_code == 403, page
+    assert 'href="/experiments/"' in lead.get("/").text
+    assert 'href="/experiments/"' not in signed_in(teammate).get("/").text
+    url = start_on(lead, tested, strategies=["random"], seeds=1)
+    work()
+    chart = lead.get(url).context["chart"]
+    assert (len(chart["series"]), chart["legend"]) == (1, True)
+    assert table(lead, url + "runs/")
+    assert "had already ended" in lead.post(url + "cancel/", follow=True).text
+    assert "Its 1 <a" in lead.get(f"/projects/{tested.pk}/delete/").text
+    for page in ("/experiments/", "/experiments/new/project/", url):
+        assert 'href="/experiments/new/"' not in lead.get(page).text
+    assert "is deleted" in lead.post(url + "delete/", follow=True).text
+    assert not Experiment.objects.exists()
+
+
+@pytest.mark.parametrize("end", ["another's", "from files", "demoted", "removed", "deleted"])
+def test_a_lead_reaches_no_other_experiment(client, project, owner, outsider, end):
+    create_project(owner, "Still led", "und", [])
+    on = outsider.memberships.get().project if end == "another's" else project
+    url = (
+        start(client, name="Secret") if end == "from files" else start_on(client, on, name="Secret")
+    )
+    if end == "demoted":
+        project.memberships.update(role="annotator")
+    elif end == "removed":
+        project.memberships.all().delete()
+    elif end == "deleted":
+        delete_project(project, owner)
+    lead, api = signed_in(owner), Api(owner)
+    assert "Secret" not in lead.get("/experiments/").text
+    assert api("GET", "/experiments").json()["items"] == []
+    for page in ("", "means/", "runs/", "cancel/", "delete/"):
+        assert lead.post(url + page).status_code == 404, page
+    for method, call in (("GET", ""), ("GET", "/runs"), ("POST", "/cancel"), ("DELETE", "")):
+        assert api(method, url.rstrip("/") + call).status_code == 404
+    if end == "from files":
+        assert send(lead).status_code == 403
+        files = {role: ContentFile(POOL.encode(), "a.conll") for role in ("pool", "test")}
+        assert api.client.post("/api/v1/experiments", files).status_code == 403
+    else:
+        assert on.name not in lead.post("/experiments/new/project/", PLAN | {"project": on.pk}).text
+        refusal = api.client.post("/api/v1/experiments", {"project": on.pk})
+        assert refusal.status_code == (403 if end == "demoted" else 404)
+    assert Experiment.objects.count() == 1
+
+
+def test_projects_do_not_see_the_jobs(client, project, admin):
+    start_on(client, project)
     job = Experiment.objects.get().preparation
     assert not project.jobs.filter(pk=job.pk).exists()
     assert Api(admin)("GET", f"/jobs/{job.pk}").status_code == 404
