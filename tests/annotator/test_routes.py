@@ -34,7 +34,8 @@ NEEDS = {
         discard-upload bad-rows undo-import export resources neighbours
         word-lists remove-resource jobs cancel-job versions version version-errors version-file
         compare-versions pin-version unpin-version playground explain tagging tag-pool tagged
-        start map-start remove-start best-setup cancel-comparison adopt restore-plain ask-sample
+        start map-start propose-mapping remove-start best-setup cancel-comparison adopt
+        restore-plain ask-sample
         comparison-csv lean draw-trade-off trade-off-csv exports export-summary archive
         delete-project""",
     "admin": """accounts switch-account switch-admin make-reset-link experiments experiment
