@@ -1,7 +1,7 @@
 """Mapping a source's labels by co-occurrence: Ciaramita and Chapelle (2010), section 6.1.
 
-The source's model tags text that has the target's labels. Each of its labels then goes to what the
-same spans most often are there: one of the target's labels, or no entity.
+The source's model tags text that has the target's labels. Each of its labels then goes to the label
+that the same spans most often have there, or is ignored if the target does not mark such spans.
 """
 
 from collections import Counter
@@ -15,6 +15,9 @@ from tagger.model import Tagger
 
 MOST_WORDS = 200_000
 FEWEST_SPANS = 3
+# In a new domain a model finds many false entities, whatever its labels mean. So a label counts as
+# one that the target does not mark only with more false ones than this for each that agrees.
+FALSE_PER_TRUE = 3
 
 
 @dataclass
@@ -55,13 +58,14 @@ def count_cooccurrences(model: Tagger, documents: Sequence[Document]) -> dict[st
 def propose(counts: Cooccurrence, namesake: str | None) -> Proposal:
     """`namesake` is the target's label of the same name, if it has one.
 
-    It gives way only to a label that leads it by more than chance would. It never gives way to
-    "no entity": in a new domain a model finds many false entities, whatever its labels mean.
+    It gives way only to a label that leads it by more than chance would, and leads "no entity" too.
     """
     same = counts.same_span
     best = min(same, key=lambda label: (-same[label], label != namesake, label), default="")
-    beats_namesake = namesake is None or namesake == best or _leads(same[best], same[namesake])
-    if same[best] >= FEWEST_SPANS and same[best] > counts.no_entity and beats_namesake:
+    is_marked = same[best] >= FEWEST_SPANS and same[best] * FALSE_PER_TRUE >= counts.no_entity
+    if namesake is not None and namesake != best:
+        is_marked = same[best] > counts.no_entity and _leads(same[best], same[namesake])
+    if is_marked:
         return Proposal(best, "co-occurrence")
     if namesake is not None:
         return Proposal(namesake, "name")

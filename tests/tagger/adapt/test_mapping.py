@@ -34,7 +34,9 @@ def test_only_the_same_span_is_a_pair_and_only_a_full_answer_says_no_entity():
     ("same_span", "no_entity", "namesake", "expected"),
     [
         ({"A": 5, "B": 4}, 4, None, ("A", "co-occurrence")),
-        ({"A": 5}, 5, None, (None, "co-occurrence")),
+        ({"A": 5}, 15, None, ("A", "co-occurrence")),
+        ({"A": 5}, 16, None, (None, "co-occurrence")),
+        ({"A": 12}, 12, "B", ("B", "name")),
         ({"A": 2}, 0, None, (None, None)),
         ({}, 0, "B", ("B", "name")),
         ({"B": 5}, 50, "B", ("B", "name")),
