@@ -15,8 +15,8 @@ from tagger.formats.common.base import Format, Input
 from tagger.formats.common.json.cursor import Cursor
 from tagger.formats.common.json.fields import SHADOWED, object_of
 from tagger.formats.common.passages import annotator_of, note_losses
-from tagger.formats.common.spans.tagged import OUTSIDE, assemble_tagged
-from tagger.formats.common.spans.tags import Tag
+from tagger.formats.common.spans.tagged import assemble_tagged
+from tagger.formats.common.spans.tags import OUTSIDE, Tag
 from tagger.text.decode import forbidden_character
 from tagger.text.notices import Tally
 
@@ -34,6 +34,7 @@ class _Doc(NamedTuple):
     starts: list[int]
     meta: Any
     has_groups: bool
+    has_ids: bool
 
 
 def _spacy(name: str | None = None) -> Any:
@@ -94,9 +95,9 @@ def _docs(spacy: Any, source: Input) -> Iterator[_Doc]:
         parts = docbin.tokens, docbin.spaces, docbin.user_data, docbin.span_groups
         for tokens, spaces, user_data, groups in zip(*parts, strict=True):
             values = dict(zip(docbin.attrs, tokens.T.tolist(), strict=True))
-            orth, iob, label, start = (
+            orth, iob, label, start, *ids = (
                 values.get(spacy.attrs.IDS[name], [0] * len(tokens))
-                for name in ("ORTH", "ENT_IOB", "ENT_TYPE", "SENT_START")
+                for name in ("ORTH", "ENT_IOB", "ENT_TYPE", "SENT_START", "ENT_KB_ID", "ENT_ID")
             )
             starts = [index for index, value in enumerate(start) if value == 1]
             yield _Doc(
@@ -106,6 +107,7 @@ def _docs(spacy: Any, source: Input) -> Iterator[_Doc]:
                 starts if any(start[1:]) else [],  # the first token always has the mark
                 _stored_meta(user_data),
                 groups not in no_groups,
+                any(map(any, ids)),
             )
     except Exception as error:  # spaCy and msgpack check little, and so may raise anything
         raise InputError(_DAMAGED, source.name) from error
@@ -130,6 +132,8 @@ def _document(text: str, doc: _Doc, source: Input) -> Document:
         raise InputError("text cannot hold the character U+0000")
     if doc.has_groups:
         source.troubles.note("span groups were left out; only doc.ents is read")
+    if doc.has_ids:
+        source.troubles.note("a span's 'kb_id' or 'id' was left out")
     meta = {}
     if isinstance(doc.meta, str):
         cursor = Cursor(iter([doc.meta]), source.name)

@@ -14,14 +14,14 @@ from tagger.formats.common.json.rows import Row, as_line, good_rows, rows, sampl
 from tagger.formats.common.json.signs import (
     TAG_KEYS,
     TOKEN_KEYS,
-    holds_tags,
     is_dataset_info,
     written_by,
 )
+from tagger.formats.common.json.unread import holds_tags, note_unread
 from tagger.formats.common.passages import annotator_of, note_losses
 from tagger.formats.common.spans.assembly import located
-from tagger.formats.common.spans.tagged import assemble_tagged, tag_of
-from tagger.formats.common.spans.tags import Tag, has_prefix, iob2_tags
+from tagger.formats.common.spans.tagged import assemble_tagged, tags_of
+from tagger.formats.common.spans.tags import Spelling, Tag, iob2_tags, spelling_of
 from tagger.text.notices import Tally, shown
 from tagger.text.tokens import join_words
 
@@ -31,24 +31,28 @@ _NO_ENTITIES = ("pos", "upos", "xpos", "chunk")
 
 def read(source: Input) -> Iterator[Document]:
     key = _tag_key(source)
-    names = cache(partial(_names, source, key))
+    written = [str(tag) for tags in _lists(source).get(key or "", []) for tag in tags]
     # Labels without a prefix are entities only in a scheme that has an outside.
-    written = {str(tag) for tags in _lists(source).get(key or "", []) for tag in tags}
-    is_bare = "O" in written and not any(map(has_prefix, written))
+    spelling = spelling_of(written, bare="O" in written)._replace(outside="O")
+    numbering = cache(partial(_numbering, source, key))
 
-    def tag(value: Any) -> Tag | None:
-        if (number := whole(value)) is None:
-            return tag_of(value, bare=is_bare)
-        if not 0 <= number < len(names()):
-            raise InputError(f"the tag {number} has no name; there are {len(names())} names")
-        return tag_of(names()[number], bare=True)
+    def tags_in(values: list[Any]) -> list[Tag | None]:
+        numbers = [*map(whole, values)]
+        if all(number is None for number in numbers):
+            return tags_of(values, spelling)
+        names, spelling_of_names = numbering()
+        for number in numbers:
+            if number is not None and not 0 <= number < len(names):
+                raise InputError(f"the tag {number} has no name; there are {len(names)} names")
+        named = [value if n is None else names[n] for n, value in zip(numbers, values, strict=True)]
+        return tags_of(named, spelling_of_names)
 
     for row in rows(source):
         document = None
         with source.row(row.line, row.raw):
             if not is_dataset_info(row.value):
                 given = object_of(row.value).get(key or "")
-                tags = None if given in (None, []) else [*map(tag, list_of(row.value, key or ""))]
+                tags = None if given in (None, []) else tags_in(list_of(row.value, key or ""))
                 document = _document(row, key, tags, source)
         if document and document.sentences:
             yield document
@@ -73,13 +77,30 @@ def _tag_key(source: Input) -> str | None:
     usual = sorted((key for key in TAG_KEYS if key in lists), key=lambda key: key not in spelt)
     others = [key for key in lists if key in spelt or "tag" in key.lower() or "ner" in key.lower()]
     others = [key for key in others if key not in usual]
-    likely = usual[:1] or [key for key in others if not key.lower().startswith(_NO_ENTITIES)]
+    rivals = [key for key in usual + others if not key.lower().startswith(_NO_ENTITIES)]
+    # Numbers beside spelt tags only repeat them, and a list that marks nothing is the last resort.
+    marking = [key for key in rivals if key in spelt or _has_numbers(lists[key])]
+    likely = [key for key in usual if key in marking][:1] or marking or usual[:1] or rivals
     key = chosen or (likely[0] if len(likely) == 1 else None)
     if len(usual + others) > 1:
         options = tuple((name, name) for name in usual + others)
         question = Question("label_column", "Which tags are the entities?", options, key)
-        (source.ask if likely and not key else source.offer)(question)
+        alike = [name for name in marking if (name in spelt) == (key in spelt)]
+        is_in_doubt = len(alike) > 1 or (marking and key != rivals[0]) or (likely and not key)
+        (source.ask if is_in_doubt and not chosen else source.offer)(question)
     return key
+
+
+def _has_numbers(lists: list[list[Any]]) -> bool:
+    """Other than 0, which is nearly always the outside."""
+    return any(whole(tag) for tags in lists for tag in tags)
+
+
+def _numbering(source: Input, key: str | None) -> tuple[Sequence[str], Spelling]:
+    """Any name is a tag, but a lone I beside B-PER only continues an entity."""
+    names = _names(source, key)
+    spelling = spelling_of(names, bare=True)
+    return names, spelling._replace(bare=spelling.bare or "I" not in names, outside="O")
 
 
 def _names(source: Input, key: str | None) -> Sequence[str]:
@@ -120,11 +141,26 @@ def _document(row: Row, key: str | None, tags: list[Tag | None] | None, source: 
     }
     is_sentence = len(words) <= _LONGEST_SENTENCE
     meta = metadata(fields, own | columns.keys() if is_sentence else own)
+    note_unread(_unoffered(metadata(fields, own), len(words), key), text, source, row.line)
     starts, known = [0] if is_sentence else [], tags or [None] * len(words)
     document = assemble_tagged(text, words, known, source, row.line, starts=starts, meta=meta)
     for sentence in document.sentences if is_sentence else ():
         sentence.columns, document.meta[EXCERPT] = columns, True
     return document
+
+
+def _unoffered(fields: dict[str, Any], length: int, key: str | None) -> dict[str, Any]:
+    """All but the lists of tags that lost to `key`, and those that are plainly no entities."""
+
+    def is_offered(value: Any) -> bool:
+        is_per_token = isinstance(value, list) and len(value) == length
+        return bool(key) and is_per_token and all(isinstance(tag, str | int) for tag in value)
+
+    return {
+        name: value
+        for name, value in fields.items()
+        if not is_offered(value) and not name.lower().startswith(_NO_ENTITIES)
+    }
 
 
 def _text(row: dict[str, Any], words: list[str]) -> str:

@@ -9,6 +9,8 @@ MAX_PACKING_RATIO = 200
 UNPACKED_FREELY = 64 << 20
 # For a file that cannot be streamed, and so is held in memory.
 MAX_WHOLE_FILE_CHARACTERS = 500_000_000
+# A row of JSON takes 20 characters for each token, and in Chinese every character is one.
+MAX_ROW_CHARACTERS = 500_000_000
 MAX_MEMBERS = 200_000
 MAX_ARCHIVE_NESTING = 3
 MAX_NESTING = 100  # of JSON values and of markup

@@ -6,11 +6,16 @@ from pathlib import Path
 
 from tagger.corpus import Document
 from tagger.errors import InputError
+from tagger.formats import limits
 from tagger.formats.common.base import Format
 from tagger.formats.common.files.zipped import zip_stream
 from tagger.formats.registry import WRITABLE, for_target, named
 from tagger.text.encode import write_bytes
 from tagger.text.notices import Tally, Warn, log_warning
+from tagger.text.tokens import MAX_TEXT_CHARACTERS
+
+# These hold a text without its tokens, so it must be short enough to be tokenised again.
+_WITHOUT_TOKENS = frozenset(["doccano", "label-studio", "brat", "muc", "text"])
 
 
 def serialise(
@@ -23,12 +28,35 @@ def serialise(
 def _pieces(documents: Iterable[Document], chosen: Format, warn: Warn) -> Iterator[bytes]:
     troubles = Tally()
     if chosen.write_files:
-        files = chosen.write_files(documents, troubles)
+        files = _files(documents, chosen, troubles)
         yield from zip_stream((name, [text.encode()]) for name, text in files)
     elif chosen.write:
-        for piece in chosen.write(documents, troubles):
+        for piece in chosen.write(_measured(documents, chosen, troubles), troubles):
             yield piece.encode() if isinstance(piece, str) else piece
     troubles.tell(warn)
+
+
+def _measured(documents: Iterable[Document], chosen: Format, troubles: Tally) -> Iterator[Document]:
+    for document in documents:
+        if len(document.text) > MAX_TEXT_CHARACTERS and chosen.name in _WITHOUT_TOKENS:
+            troubles.note(
+                f"a text is over {MAX_TEXT_CHARACTERS:,} characters, which Forenoon may not be "
+                f"able to read back from {chosen.name}; jsonl can hold it"
+            )
+        yield document
+
+
+def _files(
+    documents: Iterable[Document], chosen: Format, troubles: Tally
+) -> Iterator[tuple[str, str]]:
+    assert chosen.write_files
+    files = chosen.write_files(_measured(documents, chosen, troubles), troubles)
+    for count, file in enumerate(files):
+        if count == limits.MAX_MEMBERS:
+            troubles.note(
+                f"there are over {count:,} files, which Forenoon reads back only in parts"
+            )
+        yield file
 
 
 def write(
@@ -43,7 +71,7 @@ def write(
     chosen = named(format or ("jsonl" if name == "-" else for_target(name).name), WRITABLE)
     if chosen.write_files and name != "-" and not name.lower().endswith(".zip"):
         troubles = Tally()
-        _write_folder(chosen.write_files(documents, troubles), Path(target))
+        _write_folder(_files(documents, chosen, troubles), Path(target))
         troubles.tell(warn)
     elif Path(target).is_dir():
         raise InputError(f"this is a folder, but {chosen.name} is written as one file", name)

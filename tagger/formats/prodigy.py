@@ -11,7 +11,6 @@ from tagger.formats.common.base import Format, Input
 from tagger.formats.common.json.fields import (
     beside_own,
     list_of,
-    mark_of,
     metadata,
     object_of,
     text_key,
@@ -20,6 +19,7 @@ from tagger.formats.common.json.fields import (
 )
 from tagger.formats.common.json.rows import as_line, sample
 from tagger.formats.common.json.signs import written_by
+from tagger.formats.common.json.spans import mark_of
 from tagger.formats.common.json.tasks import Answer, Task, read_tasks
 from tagger.formats.common.passages import Passage, annotator_of, passages, stretch_of
 from tagger.formats.common.spans.assembly import located
@@ -36,6 +36,7 @@ _OWN_KEYS = frozenset(
 )
 _MANUAL_VIEWS = ("ner_manual", "spans_manual")
 _BINARY_SIGNS = frozenset(["score", "rank", "priority", "answer"])
+_SPAN_KEYS = _BINARY_SIGNS | {"token_start", "token_end", "source", "pattern", "input_hash"}
 
 
 def read(source: Input) -> Iterator[Document]:
@@ -103,9 +104,9 @@ def _mark(
     """A span's tokens serve as its quoted text. Unlike "end", "token_end" is inclusive."""
     first, last = whole(item.get("token_start")), whole(item.get("token_end"))
     if first is None or last is None or not 0 <= first <= last < len(tokens):
-        return mark_of(item)
+        return mark_of(item, text, _SPAN_KEYS)
     edges = {"start": tokens[first].get("start"), "end": tokens[last].get("end")}
-    mark = mark_of(edges | item)
+    mark = mark_of(edges | item, text, _SPAN_KEYS)
     if mark.quote or mark[:2] != (*edges.values(),) or not places.keys() >= {first, last}:
         return mark
     return mark._replace(quote=text[places[first][0] : places[last][1]])

@@ -2,8 +2,10 @@
 
 from tagger.errors import InputError
 from tagger.formats import (
+    argilla,
     brat,
     conll,
+    dataturks,
     docbin,
     doccano,
     docx,
@@ -32,6 +34,8 @@ _ALL = [
     doccano.FORMAT,
     label_studio.FORMAT,
     prodigy.FORMAT,
+    argilla.FORMAT,
+    dataturks.FORMAT,
     huggingface.FORMAT,
     spacy_json.FORMAT,
     jsonl.FORMAT,

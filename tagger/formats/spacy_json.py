@@ -6,11 +6,13 @@ from typing import Any
 from tagger.corpus import Document
 from tagger.errors import InputError
 from tagger.formats.common.base import Format, Input
-from tagger.formats.common.json.fields import list_of, mark_of, metadata, object_of, text_of
+from tagger.formats.common.json.fields import list_of, metadata, object_of, text_of
 from tagger.formats.common.json.rows import rows, sample
 from tagger.formats.common.json.signs import written_by
+from tagger.formats.common.json.spans import mark_of
 from tagger.formats.common.json.tasks import Answer, Task, read_tasks
-from tagger.formats.common.spans.tagged import assemble_tagged, tag_of
+from tagger.formats.common.json.unread import note_unread
+from tagger.formats.common.spans.tagged import assemble_tagged, tags_of
 from tagger.formats.common.spans.units import CODE_POINTS
 from tagger.text.notices import shown
 from tagger.text.tokens import join_words
@@ -33,7 +35,7 @@ def _task(value: Any) -> Task:
         raise InputError(f'expected [text, {{"entities": [...]}}], but found {shown(value)}')
     task = Task(text, meta=metadata(fields, {key, "text", "tokens", "sents"}))
     if fields.get(key) is not None:
-        task.answers = [Answer([mark_of(item) for item in list_of(fields, key)])]
+        task.answers = [Answer([mark_of(item, text) for item in list_of(fields, key)])]
     return task
 
 
@@ -58,11 +60,17 @@ def _paragraph(fields: dict[str, Any], meta: dict[str, Any], source: Input, line
         starts.append(len(tokens))
         tokens += map(object_of, list_of(object_of(sentence), "tokens"))
     words = [text_of(token, "orth") for token in tokens]
-    tags = [tag_of(token.get("ner")) for token in tokens]
+    tags = tags_of([token.get("ner") for token in tokens])
     if fields.get("raw"):
         text = text_of(fields, "raw")
     else:
         text, _ = join_words([word.strip() for word in words if word.strip()])
+    # A paragraph's entities only repeat its tags, where it has those.
+    read = {"raw", "sentences", "brackets", "cats", "links", *(["entities"] if any(tags) else [])}
+    note_unread(meta, text, source, line)
+    note_unread(metadata(fields, read), text, source, line, is_kept=False)
+    if fields.get("links"):
+        source.troubles.note("links to a knowledge base were left out", line)
     return assemble_tagged(text, words, tags, source, line, starts=starts, meta=meta)
 
 

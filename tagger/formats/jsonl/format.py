@@ -6,6 +6,7 @@ Plain JSON text is read as the same format, since a row needs no more than its t
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from tagger.corpus import Document, Sentence
@@ -14,12 +15,13 @@ from tagger.formats.common.base import Format, Input
 from tagger.formats.common.json.fields import (
     beside_own,
     list_of,
-    mark_of,
     object_of,
     text_key,
     text_of,
 )
-from tagger.formats.common.json.rows import as_line, good_rows, is_json, rows, sample
+from tagger.formats.common.json.pieces import line_in_pieces
+from tagger.formats.common.json.rows import good_rows, is_json, rows, sample
+from tagger.formats.common.json.spans import mark_of
 from tagger.formats.common.spans.offsets import OffsetReader
 from tagger.formats.common.spans.units import CODE_POINTS, Mark
 from tagger.formats.jsonl.rows import OWN_KEYS, VERSION, VERSION_KEY, document_of
@@ -45,21 +47,26 @@ def _marks(source: Input, key: str) -> Iterator[tuple[str, list[Mark]]]:
     for row in good_rows(source):
         with suppress(InputError):
             fields = object_of(row.value)
-            yield text_of(fields, key), [mark_of(item) for item in list_of(fields, "spans")]
+            text = text_of(fields, key)
+            yield text, [mark_of(item, text) for item in list_of(fields, "spans")]
 
 
 def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
     for document in documents:
-        yield line_of(document)
+        yield from pieces_of(document)
 
 
 def line_of(document: Document, confidences: Sequence[float] | None = None) -> str:
+    return "".join(pieces_of(document, confidences))
+
+
+def pieces_of(document: Document, confidences: Sequence[float] | None = None) -> Iterator[str]:
     """`confidences` are those of a model, for the document's spans in order."""
     row = _row(document)
     if confidences is not None:
-        for span, confidence in zip(row["spans"], confidences, strict=True):
-            span["confidence"] = confidence
-    return as_line(row)
+        rated = zip(row["spans"], confidences, strict=True)
+        row["spans"] = (span | {"confidence": confidence} for span, confidence in rated)
+    return line_in_pieces(row)
 
 
 def _row(document: Document) -> dict[str, Any]:
@@ -67,11 +74,11 @@ def _row(document: Document) -> dict[str, Any]:
     suggestions = [s.in_code_points(span) for s in document.sentences for span in s.suggestions]
     return {
         "text": document.text,
-        "spans": None if spans is None else [span._asdict() for span in sorted(spans)],
+        "spans": None if spans is None else (span._asdict() for span in sorted(spans)),
         **({"suggestions": [s._asdict() for s in sorted(suggestions)]} if suggestions else {}),
         **beside_own(document.meta, OWN_KEYS),
-        "tokens": [offset for sentence in document.sentences for offset in sentence.offsets],
-        "sentences": [_sentence_entry(sentence) for sentence in document.sentences],
+        "tokens": chain.from_iterable(sentence.offsets for sentence in document.sentences),
+        "sentences": map(_sentence_entry, document.sentences),
         VERSION_KEY: VERSION,
     }
 

@@ -7,18 +7,12 @@ from typing import Any
 from tagger.corpus import Document, Span
 from tagger.errors import InputError
 from tagger.formats.common.base import Input
-from tagger.formats.common.json.fields import (
-    has_spans,
-    list_of,
-    mark_of,
-    metadata,
-    range_of,
-    text_of,
-)
-from tagger.formats.common.json.signs import key_with_labels, tool_of
+from tagger.formats.common.json.fields import list_of, metadata, text_of
+from tagger.formats.common.json.signs import tool_of
+from tagger.formats.common.json.spans import check_not_in_tokens, has_spans, mark_of, range_of
+from tagger.formats.common.json.unread import key_with_labels, note_unread
 from tagger.formats.common.spans.assembly import GivenSentence, assemble, check_range, located
 from tagger.formats.common.spans.offsets import OffsetReader
-from tagger.formats.common.spans.units import Mark, says
 from tagger.text.notices import shown
 from tagger.text.tokens import Offsets, token_offsets
 
@@ -30,18 +24,23 @@ def document_of(
     row: dict[str, Any], key: str, offsets: OffsetReader, source: Input, line: int
 ) -> Document:
     """`key` holds the text. Offsets are taken as they stand in a row that Forenoon wrote."""
-    _check_origin(row, source, line)
-    is_ours = VERSION_KEY in row
+    _check_version(row)
+    if not (is_ours := VERSION_KEY in row):
+        _check_labels(row, key, source)
     key = "text" if is_ours else key
     text = text_of(row, key)
     # In other people's rows these words may mean something else, such as a count of tokens.
     own = {key, "spans"} | {name for name in OWN_KEYS if is_ours or _is_used(row, name)}
-    fields = {name: row[name] for name in own if name in row}
+    fields, meta = {name: row[name] for name in own if name in row}, metadata(row, own)
+    if not is_ours:
+        note_unread(meta, text, source, line)
+        note_unread(_unused(fields), text, source, line, is_kept=False)
 
     def spans(name: str) -> list[Span]:
-        marks = [mark_of(item) for item in list_of(fields, name)]
+        marks = [mark_of(item, text) for item in list_of(fields, name)]
         if is_ours or not all(isinstance(token, str) for token in list_of(fields, "tokens")):
-            return [_as_it_stands(mark, text) for mark in marks]
+            return offsets.exact_spans(text, marks, line)
+        check_not_in_tokens(row, marks, text)
         return offsets.spans(text, marks, line)
 
     tokens = _tokens(fields, text)
@@ -53,7 +52,7 @@ def document_of(
         suggestions=spans("suggestions"),
         tokens=tokens,
         sentences=_sentences(fields, text, tokens),
-        meta=metadata(row, own),
+        meta=meta,
     )
 
 
@@ -66,37 +65,36 @@ def _is_used(row: dict[str, Any], key: str) -> bool:
     return key == "tokens" and isinstance(value, list)
 
 
-def _check_origin(row: dict[str, Any], source: Input, line: int) -> None:
-    """Labels in another tool's format are never dropped in silence."""
-    if VERSION_KEY in row:
-        if row[VERSION_KEY] != VERSION:
-            version = shown(row[VERSION_KEY])
-            raise InputError(
-                f"format version {version} needs a newer Forenoon; this one reads {VERSION}"
-            )
-        return
-    tool, key = tool_of(row), None if row.get("spans") else key_with_labels(row)
-    if tool == "prodigy" or (key and tool not in (None, "jsonl")):
-        raise InputError(f"this row is in another tool's format; name the format {tool!r}")
-    if key and source.choices.column:
-        source.troubles.note(f"{shown(key)} may hold labels, but is kept only as metadata", line)
-    elif key:
+def _check_version(row: dict[str, Any]) -> None:
+    if (version := row.get(VERSION_KEY, VERSION)) != VERSION:
         raise InputError(
-            f"{shown(key)} seems to hold labels in another tool's format; give them as "
+            f"format version {shown(version)} needs a newer Forenoon; this one reads {VERSION}"
+        )
+
+
+def _check_labels(row: dict[str, Any], key: str, source: Input) -> None:
+    """Refuse a row without spans whose labels are plainly in another tool's format."""
+    others = {k: v for k, v in row.items() if k not in ("tokens", "sentences", "suggestions")}
+    text = row[key] if isinstance(row.get(key), str) else ""
+    tool, found = tool_of(row), None if row.get("spans") else key_with_labels(others, text)
+    if tool == "prodigy" or (found and tool not in (None, "jsonl")):
+        raise InputError(f"this row is in another tool's format; name the format {tool!r}")
+    if found and not source.choices.column:
+        raise InputError(
+            f"{shown(found)} seems to hold labels in another tool's format; give them as "
             '"spans": [{"start": 0, "end": 5, "label": "PER"}], '
             "or name the key of the text with --column to read it without them"
         )
 
 
-def _as_it_stands(mark: Mark, text: str) -> Span:
-    start, end, label, quote = mark
-    check_range(text, start, end, "span")
-    if quote is not None and not says(text[start:end], quote):
-        raise InputError(
-            f"span {start}-{end} covers {shown(text[start:end])}, not {shown(quote)}; "
-            "offsets count code points, and the end is exclusive"
-        )
-    return Span(start, end, label)
+def _unused(fields: dict[str, Any]) -> dict[str, list[Any]]:
+    """What tokens and sentences say besides what is read, such as a token's tag, by key."""
+    unused: dict[str, list[Any]] = {}
+    for item in list_of(fields, "tokens") + list_of(fields, "sentences"):
+        for key, value in item.items() if isinstance(item, dict) else ():
+            if key not in ("start", "end", "text", "labelled", "columns", "unknown_labels"):
+                unused.setdefault(key, []).extend(value if isinstance(value, list) else [value])
+    return unused
 
 
 def _range(item: Any, text: str, kind: str) -> tuple[int, int]:

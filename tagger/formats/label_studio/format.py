@@ -14,13 +14,13 @@ from tagger.formats.common.doubts import empty_question
 from tagger.formats.common.json.fields import (
     beside_own,
     list_of,
-    mark_of,
     metadata,
     text_key,
     text_of,
 )
 from tagger.formats.common.json.rows import as_line, good_rows, sample
 from tagger.formats.common.json.signs import written_by
+from tagger.formats.common.json.spans import mark_of
 from tagger.formats.common.json.tasks import Answer, Task, read_tasks
 from tagger.formats.common.passages import (
     Passage,
@@ -30,6 +30,7 @@ from tagger.formats.common.passages import (
     without_annotator,
 )
 from tagger.formats.common.spans.units import CODE_POINTS, Mark
+from tagger.formats.label_studio.addresses import is_address, stands_for_a_file
 from tagger.formats.label_studio.tasks import Exported, exported
 from tagger.text.notices import Tally, shown
 
@@ -45,6 +46,7 @@ class _Layout(NamedTuple):
     layer: str | None  # the from_name to read, or None for all
     asked_for_spans: bool
     empty: str | None
+    has_addresses: bool  # in place of every text
 
 
 def read(source: Input) -> Iterator[Document]:
@@ -57,7 +59,9 @@ def read(source: Input) -> Iterator[Document]:
     quoted = [found for found in texts if found]
     fields = quoted or [task.data for task in _tasks(sample(source))]
     key = text_key(fields, source, has_offsets=bool(layers))
-    parse = partial(_task, layout=_Layout(key, layer, bool(layers), source.choices.empty))
+    has_addresses = all(is_address(str(task.data.get(key))) for task in _tasks(sample(source)))
+    layout = _Layout(key, layer, bool(layers), source.choices.empty, has_addresses)
+    parse = partial(_task, layout=layout)
     repeats = any(task.is_flat for task in _tasks(sample(source)))
     return read_tasks([(source, parse)], usual=CODE_POINTS, repeats=repeats)
 
@@ -97,13 +101,16 @@ def _task(value: Any, layout: _Layout) -> Task:
     given = exported(value)
     meta = given.meta | metadata(given.data, {layout.key})
     task = Task(text_of(given.data, layout.key), meta=meta, troubles=given.troubles)
+    task.rest = given.rest
+    _check_text(task, given, layout)
     task.identity = str(meta["id"]) if given.is_flat and "id" in meta else None
 
     def marks(regions: list[Any]) -> list[Mark]:
         values = [region.value for region in regions if layout.layer in (None, region.layer)]
         if not all(value.get("labels") for value in values):
             task.troubles.append("a region without a label, or a remark on one, was left out")
-        return [mark_of(v | {"label": label}) for v in values for label in list_of(v, "labels")]
+        spans = [v | {"label": label} for v in values for label in list_of(v, "labels")]
+        return [mark_of(span, task.text, {"labels"}) for span in spans]
 
     for annotation in given.annotations:
         if layout.asked_for_spans or annotation.is_blank or layout.empty == "no-entities":
@@ -113,6 +120,20 @@ def _task(value: Any, layout: _Layout) -> Task:
     if given.predictions and not task.answers:
         task.proposals = marks(given.predictions[-1].regions)
     return task
+
+
+def _check_text(task: Task, given: Exported, layout: _Layout) -> None:
+    regions = [r for each in given.annotations + given.predictions for r in each.regions]
+    quotes = [r.value.get("text") for r in regions if layout.layer in (None, r.layer)]
+    # Only an export has an id. A file that is yet to be imported may be Forenoon's own.
+    is_export = given.is_flat or "id" in given.meta
+    if stands_for_a_file(task.text, quotes, is_expected=layout.has_addresses and is_export):
+        raise InputError(
+            f'the task\'s text is the address of a file, {shown(task.text)} (valueType="url"), '
+            "and the export does not hold the text; put each file's text in place of its address"
+        )
+    if layout.has_addresses and not quotes:
+        task.troubles.append("a task's text is only an address, and nothing is fetched")
 
 
 def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:

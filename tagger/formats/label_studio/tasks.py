@@ -3,9 +3,15 @@
 from typing import Any, NamedTuple
 
 from tagger.errors import InputError
-from tagger.formats.common.json.fields import has_spans, list_of, object_of
+from tagger.formats.common.json.fields import list_of, object_of
+from tagger.formats.common.json.spans import has_spans
 
 _FLAT_KEYS = frozenset(["annotator", "annotation_id", "created_at", "updated_at", "lead_time"])
+_TASK_KEYS = frozenset(["data", "meta", "annotations", "completions", "predictions", "drafts"])
+# How a region was drawn and is shown. Any other key says something about the entity.
+_REGION_KEYS = frozenset(
+    ["value", "from_name", "to_name", "type", "origin", "source", "readonly", "hidden"]
+)
 _OTHER_MEDIA = frozenset(["hypertextlabels", "paragraphlabels", "timeserieslabels"])
 
 
@@ -27,6 +33,7 @@ class Exported(NamedTuple):
     annotations: list[Annotation]
     predictions: list[Annotation]
     troubles: list[str]
+    rest: dict[str, Any]  # what is neither read nor kept
     is_flat: bool = False  # JSON-MIN, with a row for each annotation
 
 
@@ -47,6 +54,7 @@ def exported(value: Any) -> Exported:
         [_annotation(item, troubles) for item in submitted],
         [_annotation(item, []) for item in predicted],
         troubles,
+        {key: value for key, value in row.items() if key not in _TASK_KEYS},
     )
 
 
@@ -65,7 +73,9 @@ def _annotation(item: dict[str, Any], troubles: list[str]) -> Annotation:
         if result.get("type") == "relation":
             troubles.append("relations were left out")
         elif "start" in object_of(value, 'an object under "value"') or "labels" in value:
-            regions.append(Region(str(result.get("from_name")), str(result.get("to_name")), value))
+            others = {key: field for key, field in result.items() if key not in _REGION_KEYS}
+            layer, target = str(result.get("from_name")), str(result.get("to_name"))
+            regions.append(Region(layer, target, others | value))
         else:
             troubles.append("a result that is not a span was left out")
     return Annotation(regions, not item["result"], item.get("ground_truth") is True)
@@ -78,4 +88,6 @@ def _flat(row: dict[str, Any]) -> Exported:
         raise InputError('a span of Label Studio has a list under "labels"')
     data = {key: value for key, value in row.items() if key not in (*layers, *_FLAT_KEYS)}
     is_answered = bool(regions or row.get("annotation_id")) and not _is_skip(row)
-    return Exported(data, {}, [Annotation(regions)] if is_answered else [], [], [], is_flat=True)
+    return Exported(
+        data, {}, [Annotation(regions)] if is_answered else [], [], [], {}, is_flat=True
+    )

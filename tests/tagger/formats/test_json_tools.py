@@ -217,3 +217,47 @@ def test_doccano_is_known_however_many_rows_without_spans_come_first():
 def test_tokens_with_an_empty_list_of_tags_are_not_labelled():
     rows = '{"tokens": ["Ann"], "ner_tags": ["B-PER"]}\n{"tokens": ["Bo"], "ner_tags": []}'
     assert [document.spans is None for document in read(rows)] == [False, True]
+
+
+@pytest.mark.parametrize(
+    "address",
+    ["/data/upload/3/ab12-letter.txt", "https://example.com/a/7", "s3://b/k", r"C:\my texts\a.txt"],
+)
+def test_a_task_that_has_only_the_address_of_its_text_is_refused(address):
+    unquoted = {"result": [{"value": {"start": 0, "end": 4, "labels": ["PER"]}}]}
+    for given in ([unquoted], [annotation(MIRA)], [annotation()], []):
+        with pytest.raises(InputError, match="line 1: the task's text is the address of a file"):
+            read_rows(task(*given, id=1, data={"text": address}))
+    flat = {"text": address, "id": 1, "annotator": 1, "annotation_id": 1, "label": [value(*MIRA)]}
+    with pytest.raises(InputError, match="address of a file"):
+        read_rows(flat)
+
+
+def test_a_text_may_be_a_link():
+    link = "https://example.com/a.txt"
+    region = {"value": {"start": 0, "end": len(link), "text": link, "labels": ["URL"]}}
+    linked = [
+        task(given, id=1, data={"text": link}) for given in ({"result": [region]}, annotation())
+    ]
+    assert spans(read_rows(*linked, task(id=2))) == [[(0, len(link), "URL")], [], None]
+
+
+@pytest.mark.parametrize("tags", [["PER-B", "PER-I", "O"], ["B-PER", "I", "O"]])
+def test_tags_in_json_are_spelt_as_freely_as_in_columns(tags):
+    row, expected = {"tokens": ["Mira", "Quell", "ran"]}, [("Mira Quell", "PER")]
+    assert entities(read_rows(row | {"gold": tags})) == expected
+    numbered = read_rows(row | {"ner_tags": [0, 1, 2]}, choices=Choices(tag_names=tags))
+    assert entities(numbered) == expected
+
+
+@pytest.mark.parametrize(("usual", "label"), [(["O", "O"], "pilot"), (["B-PER", "O"], "PER")])
+def test_of_several_lists_of_tags_one_with_entities_is_read_and_named(usual, label):
+    warnings, row = [], {"tokens": ["Mira", "ran"], "ner_tags": usual, "fine": ["B-pilot", "O"]}
+    assert entities(read_rows(row, warn=warnings.append)) == [("Mira", label)]
+    assert "--label-column: ner_tags, fine" in warnings[0]
+
+
+def test_parts_of_speech_and_numbered_copies_are_no_rivals():
+    row = {"tokens": ["Mira", "ran"], "ner_tags": ["B-PER", "O"], "ner_ids": [1, 0]}
+    row |= {"pos_tags": [7, 8], "chunk_tags": ["B-NP", "B-VP"]}
+    assert entities(read_rows(row, warn=pytest.fail)) == [("Mira", "PER")]

@@ -8,6 +8,9 @@ from hypothesis import strategies as st
 
 from tagger import formats
 from tagger.corpus import sentences_of
+from tagger.errors import InputError
+from tagger.formats import limits, output
+from tagger.text import tokens
 from tests.tagger.formats.json_files import read_rows, suggested
 from tests.tagger.formats.reading import CHARACTERS, documents, entities, read, words, written
 
@@ -94,3 +97,69 @@ def test_spans_redrawn_in_doccano_are_not_taken_for_forenoons_own():
     row = json.loads(written(given, "doccano", warn=warnings.append))
     assert any("emoji" in warning for warning in warnings)
     assert entities(read_rows(row | {"label": [[3, 7, "PER"]]})) == [("Mira", "PER")]
+
+
+VALUES = st.sampled_from([None, True, 0, 7, 0.5, "", "a", [], ["a"], {}, {"a": None}])
+METADATA = st.dictionaries(KEYS | st.sampled_from(["filename", "forenoon_padded"]), VALUES)
+SPANS = st.sampled_from([None, [], [[0, 4, "PER"]]])
+
+
+@settings(max_examples=100, deadline=None, derandomize=True)
+@given(st.lists(st.tuples(st.sampled_from(["Mira ran.", "Mira 😀"]), SPANS, METADATA), min_size=1))
+def test_doccanos_rows_have_the_same_keys_and_types_and_read_back(given):
+    found = read_rows(
+        *({"text": t, "spans": s, "forenoon_meta": m, "forenoon": 1} for t, s, m in given)
+    )
+    rows = [json.loads(line) for line in written(found, "doccano", warn=len).splitlines()]
+    assert len({tuple((key, type(value)) for key, value in row.items()) for row in rows}) == 1
+    assert "filename" not in rows[0]
+    assert round_trip(found, "doccano") == found
+
+
+def test_doccanos_metadata_stays_beside_the_text_where_it_can():
+    rows = {"text": "A", "id": 1, "by": "Ines", "year": 2031}, {"text": "B", "id": 2}
+    lines = written(read_rows(*rows), "doccano", warn=len).splitlines()
+    assert [(row["id"], row["by"], row["forenoon_meta"]) for row in map(json.loads, lines)] == [
+        (1, "Ines", {"year": 2031}),
+        (2, "", {}),
+    ]
+
+
+def test_rows_with_keys_of_their_own_do_not_pad_each_other_without_end():
+    given = read_rows(*({"text": "A", f"key{number}": "a"} for number in range(300)))
+    assert len(json.loads(written(given, "doccano", warn=len).splitlines()[0])) < 110
+    assert round_trip(given, "doccano") == given
+
+
+def test_doccanos_export_by_the_last_release_reads_as_it_did():
+    rows = [{"text": "A", "label": [], "forenoon_labelled": []}, {"text": "B", "label": []}]
+    assert [document.spans for document in read_rows(*rows)] == [[], None]
+
+
+def test_a_row_is_read_back_up_to_the_limit_and_never_written_past_it(monkeypatch):
+    given = read_rows({"text": "我们在北京。" * 3000, "spans": [[3, 5, "LOC"]]})
+    for format in ("jsonl", "prodigy"):
+        monkeypatch.undo()
+        line = written(given, format, warn=len)
+        monkeypatch.setattr(limits, "MAX_ROW_CHARACTERS", len(line) - 1)
+        assert entities(read(line * 2, warn=len)) == [("北京", "LOC")] * 2
+        monkeypatch.setattr(limits, "MAX_ROW_CHARACTERS", len(line) - 2)
+        with pytest.raises(InputError, match="could not be read back"):
+            written(given, format)
+        monkeypatch.setattr(limits, "MAX_ROW_CHARACTERS", len(line) // 3)
+        with pytest.raises(InputError, match="a row is longer than the limit"):
+            read(line, format=format)
+
+
+def test_the_longest_text_fits_a_row_with_a_token_for_each_character():
+    last = tokens.MAX_TEXT_CHARACTERS
+    assert last * len(f"京[{last}, {last}], ") < limits.MAX_ROW_CHARACTERS / 2
+
+
+def test_what_cannot_be_read_back_whole_is_remarked_on(monkeypatch):
+    given, warnings = read_rows({"text": "Mira ran."}, {"text": "Bo"}), []
+    monkeypatch.setattr(output, "MAX_TEXT_CHARACTERS", 5)
+    monkeypatch.setattr(limits, "MAX_MEMBERS", 4)
+    for format in ("brat", "jsonl"):
+        assert b"".join(formats.serialise(given, format, warn=warnings.append))
+    assert sum("back" in warning for warning in warnings) == 2

@@ -29,7 +29,9 @@ def test_a_round_trip_loses_nothing(document, meta, value):
         sentence.spans, sentence.suggestions = None, sentence.spans or []
     text = written([document, document], "jsonl")
     assert len(text.splitlines()) == 2
-    assert read(text, warn=pytest.fail) == [document, document]
+    warnings = []
+    assert read(text, warn=warnings.append) == [document, document]
+    assert all("no entities at all" in warning for warning in warnings)
 
 
 @given(st.text("Ab. \n中😀\u0301", min_size=1), st.data())

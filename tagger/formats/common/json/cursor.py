@@ -9,7 +9,7 @@ from typing import Any
 
 from tagger.errors import InputError
 from tagger.formats import limits
-from tagger.text.decode import MAX_LINE_CHARACTERS, forbidden_character
+from tagger.text.decode import forbidden_character
 from tagger.text.notices import shown
 
 # Files that were joined end to end keep their byte-order marks, and MS-DOS tools add Ctrl-Z.
@@ -131,10 +131,12 @@ class Cursor:
 
     def _grow(self) -> bool:
         """Double what is held, so that a long value is parsed only a few times."""
-        if (held := len(self._text) - self._at) > MAX_LINE_CHARACTERS:
-            cause = f"a row is longer than the limit of {MAX_LINE_CHARACTERS:,} characters"
+        if (held := len(self._text) - self._at) > (
+            most := limits.MAX_ROW_CHARACTERS
+        ) + _LONGEST_WORD:
+            cause = f"a row is longer than the limit of {most:,} characters"
             raise limits.OverLimit(cause, self._name, self.line)
-        return self._fill(held + 1)
+        return self._fill(min(held, most + _LONGEST_WORD - held) + 1)
 
     def _fill(self, wanted: int) -> bool:
         more = []

@@ -1,4 +1,4 @@
-"""The fields that rows of every JSON format have: a text, spans and metadata."""
+"""The fields that rows of every JSON format have: a text and metadata."""
 
 from collections import Counter
 from collections.abc import Container, Iterable
@@ -7,7 +7,6 @@ from typing import Any
 from tagger.errors import InputError
 from tagger.formats.common.base import Input
 from tagger.formats.common.choices import Question
-from tagger.formats.common.spans.units import Mark
 from tagger.text.notices import shown
 
 TEXT_KEYS = ("text", "sentence", "content", "body", "full_text", "document", "message")
@@ -16,9 +15,6 @@ SHADOWED = "forenoon_meta"  # holds metadata whose keys the format itself uses
 _LIST_KEYS = frozenset(
     ["spans", "label", "labels", "entities", "tokens", "words", "ner", "ner_tags", "tags"]
 )
-_STARTS = ("start", "start_offset", "startoffset", "begin")
-_ENDS = ("end", "end_offset", "endoffset")
-_LABELS = ("label", "type", "entity_group", "entity", "tag")
 
 
 def with_usual_keys(row: Any) -> Any:
@@ -83,44 +79,6 @@ def whole(value: Any) -> int | None:
         return int(value) if value.strip().isdecimal() and len(value) < 16 else None
     is_whole = type(value) is int or (type(value) is float and value.is_integer())
     return int(value) if is_whole and abs(value) < 10**16 else None
-
-
-def range_of(item: Any, kind: str) -> tuple[int, int]:
-    """From {"start": 0, "end": 5} or [0, 5]."""
-    pair = [_field(item, _STARTS), _field(item, _ENDS)] if isinstance(item, dict) else item
-    if isinstance(pair, list) and len(pair) >= 2:
-        start, end = whole(pair[0]), whole(pair[1])
-        if start is not None and end is not None:
-            return start, end
-    raise InputError(f"a {kind} needs whole numbers for start and end: {shown(item)}")
-
-
-def mark_of(item: Any) -> Mark:
-    """From {"start": 0, "end": 5, "label": "PER"} or [0, 5, "PER"]."""
-    start, end = range_of(item, "span")
-    fields = item if isinstance(item, dict) else {"label": item[2] if len(item) > 2 else None}
-    label, quote = _field(fields, _LABELS), _field(fields, ("text",))
-    label = str(label) if type(label) is int else label
-    if not isinstance(label, str) or not label.strip():
-        raise InputError(f"a span needs a label: {shown(item)}")
-    return Mark(start, end, label.strip(), quote if isinstance(quote, str) else None)
-
-
-def is_span(item: Any) -> bool:
-    if isinstance(item, dict):
-        return _field(item, _STARTS) is not None
-    is_triple = isinstance(item, list) and len(item) >= 3 and isinstance(item[2], str)
-    return is_triple and None not in map(whole, item[:2])
-
-
-def has_spans(value: Any) -> bool:
-    return isinstance(value, list) and any(map(is_span, value))
-
-
-def _field(item: dict[str, Any], names: tuple[str, ...]) -> Any:
-    if names[0] not in item:
-        item = {key.strip().lower(): value for key, value in item.items()}
-    return next((item[name] for name in names if name in item), None)
 
 
 def metadata(row: dict[str, Any], own: Container[str | None]) -> dict[str, Any]:

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from tagger.errors import InputError
+from tagger.formats import limits
 from tagger.formats.common.base import Input
 from tagger.formats.common.json.cursor import Cursor, Malformed
 from tagger.formats.common.json.fields import TEXT_KEYS, with_usual_keys
+from tagger.formats.common.json.unread import note_unread
 
 _JSON_START = re.compile(
     r"""(?:\[\s*+)*+(?:\{\s*+(["'])[^"'\n]*+\1\s*+:|\[\s*+".*",\s*+[{\[])"""
@@ -28,7 +30,7 @@ Guard = Callable[[int, Any], AbstractContextManager[None]]
 
 # Each JSON format asks for these while a file's format is detected.
 _samples: WeakKeyDictionary[Input, list[Any]] = WeakKeyDictionary()
-_wrapped: WeakKeyDictionary[Input, list[str]] = WeakKeyDictionary()
+_wrappers: WeakKeyDictionary[Input, dict[str, Any]] = WeakKeyDictionary()
 
 
 class Row(NamedTuple):
@@ -43,7 +45,17 @@ class Row(NamedTuple):
 def as_line(value: Any) -> str:
     """Other programs take some characters that JSON allows for line ends, so those are escaped."""
     line = json.dumps(value, ensure_ascii=False)
-    return _LINE_SEPARATORS.sub(lambda match: f"\\u{ord(match[0]):04x}", line) + "\n"
+    line = _LINE_SEPARATORS.sub(lambda match: f"\\u{ord(match[0]):04x}", line)
+    check_row_length(len(line))
+    return line + "\n"
+
+
+def check_row_length(characters: int) -> None:
+    if characters > (most := limits.MAX_ROW_CHARACTERS):
+        raise limits.OverLimit(
+            f"a document would make a row over the limit of {most:,} characters, which could not "
+            "be read back; divide it, or choose another format"
+        )
 
 
 def is_json(source: Input) -> bool:
@@ -53,8 +65,12 @@ def is_json(source: Input) -> bool:
 
 
 def rows(source: Input) -> Iterator[Row]:
-    if len(keys := _wrapped_keys(source)) > 1:
+    wrapper = _wrapper(source)
+    if len(keys := _keys_of_rows(wrapper)) > 1:
         source.troubles.note(f"the rows under {', '.join(map(repr, keys[:9]))} were all read")
+    if keys:
+        others = {key: value for key, value in wrapper.items() if key not in keys}
+        note_unread(others, "", source, None, is_kept=False)
     return _rows(source, source.row)
 
 
@@ -88,7 +104,7 @@ def _cursor(source: Input) -> Cursor:
 
 
 def _rows(source: Input, guard: Guard) -> Iterator[Row]:
-    keys, cursor = _wrapped_keys(source), _cursor(source)
+    keys, cursor = _keys_of_rows(_wrapper(source)), _cursor(source)
     if keys:
         for _ in cursor.items():
             if cursor.key() in keys and cursor.peek() == "[":
@@ -129,26 +145,30 @@ def _checked(row: Row, cursor: Cursor, guard: Guard) -> list[Row]:
 
 
 def _outline(cursor: Cursor) -> Any:
-    """The next value, but of an array only the first item."""
+    """The next value, but of an array only the first item that is not empty."""
     if cursor.peek() != "[":
         return cursor.value()
     first: list[Any] = []
     for _ in cursor.items():
         item = cursor.value()
-        first = first or ([] if item is None else [item])
+        if item is not None and (not first or first == [[]]):
+            first = [item]
     return first
 
 
-def _wrapped_keys(source: Input) -> list[str]:
-    """If the file is one object, and that is no row itself, the keys under which its rows are."""
-    if source not in _wrapped:
+def _wrapper(source: Input) -> dict[str, Any]:
+    """If the file is one object, and that is no row itself, its outline."""
+    if source not in _wrappers:
+        _wrappers[source] = {}
         cursor, outline = _cursor(source), {}
         with suppress(InputError):
-            if cursor.peek() == "{":
-                whole = {cursor.key(): _outline(cursor) for _ in cursor.items()}
-                outline = {} if cursor.peek() else whole
-        _wrapped[source] = [] if _is_row(outline, source) else _keys_of_rows(outline)
-    return _wrapped[source]
+            for _ in cursor.items() if cursor.peek() == "{" else ():
+                key = cursor.key()
+                outline[key] = _outline(cursor)
+                if _is_row({key: outline[key]}, source):
+                    return {}  # at once, since a long row is slow to step through
+            _wrappers[source] = {} if cursor.peek() else outline
+    return _wrappers[source]
 
 
 def _is_row(outline: dict[str, Any], source: Input) -> bool:

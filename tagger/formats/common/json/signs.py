@@ -4,15 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from tagger.formats.common.base import Input
-from tagger.formats.common.json.fields import has_spans, is_span
 from tagger.formats.common.json.rows import good_rows, is_json, sample
-from tagger.formats.common.spans.tags import has_prefix
+from tagger.formats.common.json.spans import has_spans
+from tagger.formats.common.json.unread import holds_tags
 
 DOCCANO_SPAN_KEYS = ("label", "labels", "entities", "annotations")
 TOKEN_KEYS = ("tokens", "words")
 TAG_KEYS = ("ner_tags", "ner", "ner_labels", "tags", "labels", "label", "ner_ids")
 
-_LABEL_KEYS = frozenset(["ner", "ner_tags", "annotations", "completions", "entities", "ents"])
 _PRODIGY_KEYS = frozenset(["_task_hash", "_input_hash", "_view_id"])
 
 
@@ -49,37 +48,30 @@ def tool_of(row: Any) -> str | None:
         return None
     if "forenoon" in row:
         return "jsonl"
+    if "label" in row and row.keys() & {"forenoon_labelled", "forenoon_padded"}:
+        return "doccano"
     if row.keys() & _PRODIGY_KEYS or row.get("answer") in ("accept", "reject", "ignore"):
         return "prodigy"
     if _is_label_studio(row):
         return "label-studio"
     if has_spans(row.get("spans")):
         return "jsonl"
+    if _is_argilla(row):
+        return "argilla"
+    if _is_dataturks(row):
+        return "dataturks"
     if _holds_objects(row.get("paragraphs"), "sentences") or has_spans(row.get("ents")):
         return "spacy-json"
     if _is_hugging_face(row):
         return "huggingface"
     if any(has_spans(row.get(key)) for key in DOCCANO_SPAN_KEYS):
         return "doccano"
-    signs = {"Comments", "annotation_approver", "forenoon_labelled"}
+    signs = {"Comments", "annotation_approver"}
     return "doccano" if _is_unmarked(row) and row.keys() & signs else None
 
 
 def is_dataset_info(row: Any) -> bool:
     return isinstance(row, dict) and isinstance(row.get("features"), dict) and "text" not in row
-
-
-def key_with_labels(row: dict[str, Any]) -> str | None:
-    """A key that seems to hold labels in a way that no format knows."""
-    others = (item for item in row.items() if item[0] not in ("tokens", "sentences", "suggestions"))
-    return next((key for key, value in others if _holds_labels(key, value)), None)
-
-
-def holds_tags(value: Any) -> bool:
-    return isinstance(value, list) and any(
-        isinstance(tag, str) and tag[1:2] == "-" and tag[0].isupper() and has_prefix(tag)
-        for tag in value
-    )
 
 
 def _holds_objects(value: Any, *keys: str) -> bool:
@@ -96,6 +88,19 @@ def _is_label_studio(row: dict[str, Any]) -> bool:
     )
 
 
+def _is_argilla(row: dict[str, Any]) -> bool:
+    if isinstance(row.get("fields"), dict):
+        return any(isinstance(row.get(key), dict) for key in ("responses", "suggestions"))
+    return any(key.endswith((".responses", ".suggestion")) for key in row)
+
+
+def _is_dataturks(row: dict[str, Any]) -> bool:
+    spans = row.get("annotation", False)
+    spans = spans.get("annotationResult", False) if isinstance(spans, dict) else spans
+    is_blank = spans in (None, []) and "extras" in row
+    return "content" in row and (is_blank or _holds_objects(spans, "points"))
+
+
 def _is_hugging_face(row: dict[str, Any]) -> bool:
     tokens = next((row[key] for key in TOKEN_KEYS if isinstance(row.get(key), list)), None)
     if not tokens or not isinstance(tokens[0], str):
@@ -103,17 +108,3 @@ def _is_hugging_face(row: dict[str, Any]) -> bool:
     tags = [row[key] for key in TAG_KEYS if isinstance(row.get(key), list)]
     is_tagged = any(len(each) == len(tokens) and not has_spans(each) for each in tags)
     return is_tagged or "text" not in row or any(map(holds_tags, row.values()))
-
-
-def _holds_labels(key: str, value: Any) -> bool:
-    if isinstance(value, dict):
-        return any(_holds_labels(*item) for item in value.items() if isinstance(item[1], list))
-    if not isinstance(value, list) or not value:
-        return False
-    return key in _LABEL_KEYS or holds_tags(value) or any(map(_is_annotation, value))
-
-
-def _is_annotation(item: Any) -> bool:
-    if isinstance(item, list):
-        return sorted(type(part).__name__ for part in item[:3]) == ["int", "int", "str"]
-    return is_span(item) or (isinstance(item, dict) and bool(item.keys() & {"offset", "offsets"}))

@@ -13,11 +13,10 @@ from tagger.errors import InputError
 from tagger.formats.common.base import Input
 from tagger.formats.common.choices import Question
 from tagger.formats.common.json.rows import good_rows, rows
-from tagger.formats.common.json.signs import key_with_labels
+from tagger.formats.common.json.unread import note_unread
 from tagger.formats.common.spans.assembly import assemble
 from tagger.formats.common.spans.offsets import OffsetReader
 from tagger.formats.common.spans.units import Mark
-from tagger.text.notices import shown
 from tagger.text.tokens import Offsets
 
 
@@ -36,6 +35,7 @@ class Task:
     answers: list[Answer] = field(default_factory=list)
     proposals: list[Mark] = field(default_factory=list)
     meta: dict[str, Any] = field(default_factory=dict)
+    rest: dict[str, Any] = field(default_factory=dict)  # what is neither read nor kept
     tokens: Offsets | None = None
     identity: str | None = None  # rows with the same text and identity are one task
     troubles: list[str] = field(default_factory=list)
@@ -107,10 +107,8 @@ def _key(task: Task) -> bytes | None:
 def _in_code_points(task: Task, offsets: OffsetReader, line: int) -> _Gathered:
     found = _Gathered()
     for answer in task.answers:
-        if answer.is_exact:
-            spans = [Span(*mark[:3]) for mark in answer.marks]
-        else:
-            spans = offsets.spans(task.text, answer.marks, line)
+        read = offsets.exact_spans if answer.is_exact else offsets.spans
+        spans = read(task.text, answer.marks, line)
         found.answers.append((answer._replace(marks=()), frozenset(spans)))
     if not task.answers:
         found.proposals = offsets.spans(task.text, task.proposals, line)
@@ -121,8 +119,8 @@ def _document(task: Task, gathered: _Gathered, source: Input, line: int) -> Docu
     spans = _settled(gathered.answers, source, line) if gathered.answers else None
     if spans is None and task.doubt:
         source.ask(task.doubt)
-    if key := key_with_labels(task.meta):
-        source.troubles.note(f"{shown(key)} may hold labels, but is kept only as metadata", line)
+    note_unread(task.meta, task.text, source, line)
+    note_unread(task.rest, task.text, source, line, is_kept=False)
     proposals = gathered.proposals if spans is None else []
     return assemble(
         task.text, spans, source, line, suggestions=proposals, tokens=task.tokens, meta=task.meta

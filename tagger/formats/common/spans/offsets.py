@@ -10,9 +10,11 @@ from tagger.corpus import Span
 from tagger.errors import InputError
 from tagger.formats.common.base import Input
 from tagger.formats.common.choices import Question
+from tagger.formats.common.spans.assembly import check_range
 from tagger.formats.common.spans.fitting import trimmed
 from tagger.formats.common.spans.units import (
     CODE_POINTS,
+    MENDING_REACH,
     UNITS,
     Mark,
     Range,
@@ -20,6 +22,7 @@ from tagger.formats.common.spans.units import (
     are_words,
     cuts,
     is_even,
+    is_stale,
     says,
 )
 from tagger.text.notices import shown
@@ -30,7 +33,7 @@ Reading = tuple[Range, ...]  # in code points, a range for each mark
 Readings = dict[Reading, list[str]]  # and the units that give it
 Survey = Callable[[], Iterable[tuple[str, Sequence[Mark]]]]
 
-_MENDING_REACH = 2  # how far an edge may be moved to meet the quoted text
+_MOST_NAMED = 10  # of the other keys that a file's spans have
 
 
 class OffsetReader:
@@ -51,12 +54,17 @@ class OffsetReader:
     ) -> None:
         self._source, self._usual, self._survey, self._mixes = source, usual, survey, mixes
         self._chosen = source.choices.offsets
+        self._named: set[str] = set()
         if self._chosen not in (None, *UNITS):
             raise InputError(f"offsets are one of {', '.join(UNITS)}, not {shown(self._chosen)}")
 
     def spans(self, text: str, marks: Sequence[Mark], line: int | None) -> list[Span]:
         """A span in code points for each mark, in order. Call this inside `source.row`."""
-        readings = _readings(text, marks)
+        self._note_others(marks, line)
+        if not (readings := _readings(text, marks)):
+            rulers = [Ruler(text, unit) for unit in UNITS]
+            marks = [self._without_stale_quote(text, rulers, mark, line) for mark in marks]
+            readings = _readings(text, marks)
         if self._mixes and (mixed := self._mixed(text, marks, readings)):
             self._source.troubles.note("the spans of one text count different units", line)
             reading = mixed
@@ -68,6 +76,41 @@ class OffsetReader:
         else:
             reading = self._mended(text, marks, line)
         return [Span(*pair, mark.label) for pair, mark in zip(reading, marks, strict=True)]
+
+    def exact_spans(self, text: str, marks: Sequence[Mark], line: int | None) -> list[Span]:
+        """As `spans`, for marks that are known to count code points. None of them is moved."""
+        self._note_others(marks, line)
+        rulers = [Ruler(text, CODE_POINTS)]
+        for mark in marks:
+            check_range(text, mark.start, mark.end, "span")
+            covered = text[mark.start : mark.end]
+            quote = self._without_stale_quote(text, rulers, mark, line).quote
+            if quote is not None and not says(covered, quote):
+                raise InputError(
+                    f"span {mark.start}-{mark.end} covers {shown(covered)}, not {shown(quote)}; "
+                    "offsets count code points, and the end is exclusive"
+                )
+        return [Span(mark.start, mark.end, mark.label) for mark in marks]
+
+    def _note_others(self, marks: Sequence[Mark], line: int | None) -> None:
+        for name in (name for mark in marks for name in mark.others):
+            if len(self._named) < _MOST_NAMED:
+                self._named.add(name)
+            what = shown(name) if name in self._named else "further key"
+            self._source.troubles.note(f"a span's {what} was left out", line)
+
+    def _without_stale_quote(
+        self, text: str, rulers: list[Ruler], mark: Mark, line: int | None
+    ) -> Mark:
+        if not mark.quote or any(_covered(text, ruler, mark) for ruler in rulers):
+            return mark
+        pairs = filter(None, (ruler.range(mark.start, mark.end) for ruler in rulers))
+        if not (stale := next((p for p in pairs if is_stale(text, p, mark.quote)), None)):
+            return mark
+        is_part = mark.quote.strip() in text[slice(*stale)]
+        how = "is only part of the span" if is_part else "differs from what the span covers"
+        self._source.troubles.note(f"a span's quoted text {how}; its offsets were kept", line)
+        return mark._replace(quote=None)
 
     @cached_property
     def _shown_by_rows(self) -> set[frozenset[str]]:
@@ -176,8 +219,8 @@ def _likely(text: str, readings: Readings) -> Readings:
 
 def _nearby(text: str, ruler: Ruler, mark: Mark) -> Range:
     quote, start = (mark.quote or "").strip(), ruler.point(mark.start)
-    if quote and start is not None and abs(mark.end - mark.start - len(quote)) <= _MENDING_REACH:
-        reach = range(max(start - _MENDING_REACH, 0), start + _MENDING_REACH + 1)
+    if quote and start is not None and abs(mark.end - mark.start - len(quote)) <= MENDING_REACH:
+        reach = range(max(start - MENDING_REACH, 0), start + MENDING_REACH + 1)
         places = [place for place in reach if text.startswith(quote, place)]
         if len(places) == 1:
             return places[0], places[0] + len(quote)

@@ -10,31 +10,16 @@ from tagger.errors import InputError
 from tagger.formats.common.base import Input
 from tagger.formats.common.spans.assembly import GivenSentence, assemble, located
 from tagger.formats.common.spans.tags import (
-    BARE,
     OUTSIDE,
     PREFIXED,
     Spelling,
     Tag,
     not_a_tag,
-    parse_tag,
     parse_tags,
     spans_of,
 )
-from tagger.text.notices import shown
 
 _UNKNOWN = (None, "-", "_", "")
-
-
-def tag_of(written: Any, *, bare: bool = False) -> Tag | None:
-    """None for a tag that says that nobody knows."""
-    if written in _UNKNOWN:
-        return None
-    if isinstance(written, str):
-        if written[:2] in ("B-", "I-") and written[2:].strip():
-            return written[0], written[2:]
-        if tag := parse_tag(written.strip(), BARE if bare else PREFIXED):
-            return tag
-    raise InputError(f"{shown(written)} is not a tag; expected O, or one like B-PER or I-PER")
 
 
 def tags_of(written: Sequence[Any], spelling: Spelling = PREFIXED) -> list[Tag | None]:

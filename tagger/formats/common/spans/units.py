@@ -1,6 +1,7 @@
 """The units that offsets are counted in, and how well a reading of them fits a text."""
 
 import re
+import unicodedata
 from bisect import bisect_left
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ UNITS = {
     "crlf-as-one": "code points, with CRLF as one",
     "utf-16-crlf-as-one": "UTF-16 units, with CRLF as one",
 }
+
+MENDING_REACH = 2  # how far an edge may be moved to meet the quoted text
 
 Range = tuple[int, int]
 
@@ -30,6 +33,7 @@ class Mark(NamedTuple):
     end: int
     label: str
     quote: str | None = None
+    others: tuple[str, ...] = ()  # the names of what else the file says of it, which is not kept
 
 
 def is_even(text: str) -> bool:
@@ -68,6 +72,27 @@ def says(covered: str, quote: str) -> bool:
     """Tools trim what they quote, and spell its line ends as spaces or as a backslash and n."""
     words = covered.split()
     return words == quote.split() or words == quote.replace("\\n", " ").split()
+
+
+def is_stale(text: str, pair: Range, quote: str) -> bool:
+    """Whether a span is right although it does not cover what it quotes.
+
+    Editors keep the first selection as the quote when a span is resized, or widened to whole
+    words. Offsets that are merely shifted keep the quote's length, and are never stale.
+    """
+    (start, end), quote = pair, quote.strip()
+    if says(_plain(text[start:end]), _plain(quote)):
+        return True
+    place = text.find(quote, max(start - len(quote) + 1, 0), end + len(quote) - 1)
+    if place < 0 or end - start == len(quote) or cuts(text, (pair,)):
+        return False
+    is_resized = abs(end - start - len(quote)) > MENDING_REACH
+    counts_bytes = end - start == len(quote.encode(errors="replace"))
+    return cuts(text, ((place, place + len(quote)),)) > 0 or (is_resized and not counts_bytes)
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
 
 
 def cuts(text: str, ranges: tuple[Range, ...]) -> int:

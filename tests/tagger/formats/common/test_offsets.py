@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tagger import formats
 from tagger.errors import InputError
 from tagger.formats import Ambiguous, Choices
 from tagger.formats.common.spans.units import UNITS, Ruler
@@ -104,3 +105,59 @@ def test_a_near_miss_is_mended_from_the_quote_but_a_far_one_is_refused():
     assert "mended" in warnings[0]
     with pytest.raises(InputError, match="line 1: span 3-7 covers 'flew', not 'Oslo'"):
         read_rows(quoting(3, 7))
+
+
+STORY = "😀 Mira Quell Junior sailed to 北京市中心的港口 today."
+QUOTING = {
+    "jsonl": lambda span: {"text": STORY, "spans": [span]},
+    "ours": lambda span: {"text": STORY, "spans": [span], "forenoon": 1},
+    "doccano": lambda span: {"text": STORY, "entities": [span]},
+    "prodigy": lambda span: {"text": STORY, "spans": [span], "answer": "accept"},
+    "label-studio": lambda span: {
+        "data": {"text": STORY},
+        "annotations": [{"result": [{"value": span | {"labels": ["X"]}}]}],
+    },
+}
+
+
+def quoted(name, quote, unit="code-points"):
+    start, end, label = span(STORY, name, unit)
+    return {"start": start, "end": end, "label": label, "text": quote}
+
+
+@pytest.mark.parametrize("format", QUOTING)
+@pytest.mark.parametrize(
+    ("name", "quote"),
+    [
+        ("Mira Quell", "ra Que"),
+        ("Mira Quell", "ira Quell"),
+        ("Mira Quell", "Mira"),
+        ("Mira", "Mira Quell Junior"),
+        ("Mira Quell", "mira quell"),
+    ],
+)
+def test_a_stale_quote_leaves_the_offsets_as_they_are(format, name, quote):
+    warnings = []
+    assert names(read_rows(QUOTING[format](quoted(name, quote)), warn=warnings.append)) == [name]
+    assert ["quoted text" in warning for warning in warnings] == [True]
+
+
+def test_a_stale_quote_does_not_hide_the_unit():
+    row = QUOTING["label-studio"](quoted("Mira Quell", "ra Que", "utf-16"))
+    assert names(read_rows(row)) == ["Mira Quell"]
+
+
+@pytest.mark.parametrize(
+    ("name", "quote"),
+    [("Quell Junior", "Mira Quell J"), ("Mira Quell", "today"), ("北京市中心的", "北京")],
+    ids=["shifted", "elsewhere", "bytes"],
+)
+def test_a_quote_that_shows_the_offsets_to_be_wrong_is_not_stale(name, quote):
+    with pytest.raises(InputError, match=f"not '{quote}'"):
+        read_rows(QUOTING["jsonl"](quoted(name, quote)))
+
+
+def test_a_stale_quote_in_brat(tmp_path):
+    (tmp_path / "a.txt").write_text("Mira Quell sailed.")
+    (tmp_path / "a.ann").write_text("T1\tPER 0 10\tra Que\n")
+    assert names(list(formats.read(tmp_path, warn=len))) == ["Mira Quell"]

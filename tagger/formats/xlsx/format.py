@@ -13,11 +13,15 @@ from tagger.corpus import Document
 from tagger.errors import InputError
 from tagger.formats import limits
 from tagger.formats.common.base import Format, Input
-from tagger.formats.common.files.archives import holds, open_zip
+from tagger.formats.common.files.archives import holds
+from tagger.formats.common.files.office import Package
 from tagger.formats.table.delimited import Row
 from tagger.formats.table.format import read_rows
 from tagger.formats.table.headings import MissingColumn
+from tagger.formats.xlsx.omissions import Omissions
+from tagger.formats.xlsx.strict import as_transitional, is_strict
 
+_WORKBOOK = "xl/workbook.xml"
 _LAST_ROW = 1_048_576  # Excel's own limit
 _ESCAPE = re.compile("_x(00[01][0-9A-Fa-f])_")  # how Excel saves a control character
 
@@ -25,7 +29,7 @@ warnings.filterwarnings("ignore", module="openpyxl")  # of styles and the like, 
 
 
 def recognises(source: Input) -> bool:
-    return holds(source, "xl/workbook.xml")
+    return holds(source, _WORKBOOK)
 
 
 def read(source: Input) -> Iterator[Document]:
@@ -33,11 +37,12 @@ def read(source: Input) -> Iterator[Document]:
 
     if not recognises(source):
         raise InputError("this is not an Excel workbook in the .xlsx format", source.name)
-    open_zip(source)
+    package = Package(source, "workbook")
+    omissions = Omissions(package, _WORKBOOK)
+    omissions.check_sheets()
+    file = as_transitional(package) if is_strict(package, _WORKBOOK) else source.seekable()
     with _damage_named(source):
-        book = openpyxl.load_workbook(
-            source.seekable(), read_only=True, data_only=True, keep_links=False
-        )
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     for _ in range(len(book.worksheets) - len(sheets)):
         source.troubles.note("a hidden sheet was passed over")
@@ -46,6 +51,7 @@ def read(source: Input) -> Iterator[Document]:
     for sheet in sheets:
         name = f"{source.name}, sheet {sheet.title}" if len(sheets) > 1 else source.name
         part = Input(replace(source.file, name=name), source.reading)
+        omissions.note(sheet.title, part.troubles)
         try:
             for document in read_rows(_rows(sheet, part), part):
                 if len(sheets) > 1:
