@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run setup test lint check-wheel benchmarks
+.PHONY: run setup test lint check-wheel check-exports benchmarks
 
 # Flags for `forenoon serve` go in ARGS, as in: make run ARGS="--port 8080"
 run: setup
@@ -23,6 +23,10 @@ lint: .venv/installed-dev
 # ARGS=--fresh fetches the wheel's dependencies too, and ARGS=--git installs the last commit.
 check-wheel: .venv/installed-dev
 	$(BIN)/python -m tests.deployment.installing $(ARGS)
+
+# Imports our exports with doccano, Label Studio and others, each fetched into a temporary venv.
+check-exports: .venv/installed-dev
+	$(BIN)/python -m tests.exports $(ARGS)
 
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m pip install --quiet -r benchmarks/requirements.txt
