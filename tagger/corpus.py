@@ -33,7 +33,7 @@ class Sentence:
     """
 
     words: list[str]
-    offsets: list[tuple[int, int]]
+    offsets: Sequence[tuple[int, int]]
     spans: list[TokenSpan] | None = None
     columns: dict[str, list[str]] = field(default_factory=dict)
     unknown: tuple[str, ...] = ()

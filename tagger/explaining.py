@@ -5,10 +5,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from tagger.corpus import Document, TokenSpan, sentences_of
 from tagger.features.hashing import keys_of
+from tagger.features.tokens import Tokens
 from tagger.learn.tags import OUTSIDE
 from tagger.model import Tagger
 
@@ -55,13 +57,13 @@ def rate(tagger: Tagger, documents: Iterable[Document]) -> Iterator[Rated]:
 def _rate_group(
     tagger: Tagger, documents: list[Document]
 ) -> Iterator[tuple[list[TokenSpan], list[float]]]:
-    features, weights = tagger.features_of(documents), tagger.weights
-    decoding, starts = weights.decode(features, margins=True), features.sentence_starts
-    margins = (decoding.margins / weights.typical_margin).tolist()
-    for first, spans in zip(
-        starts.tolist(), weights.tags.decode(decoding.tags, starts), strict=False
-    ):
-        yield spans, [_confidence(min(margins[first + a : first + b])) for a, b, _ in spans]
+    tokens, weights = Tokens(documents, tagger.columns), tagger.weights
+    decoding = tagger.decode(tokens, margins=True)
+    margins = decoding.margins / weights.typical_margin
+    found = weights.tags.decode(decoding.tags, tokens.starts)
+    for (first, end), spans in zip(pairwise(tokens.starts.tolist()), found, strict=True):
+        own = margins[first:end].tolist()
+        yield spans, [_confidence(min(own[a:b])) for a, b, _ in spans]
 
 
 def _confidence(margin: float) -> float:

@@ -8,24 +8,26 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from tagger.archive import write_archive
-from tagger.arrays import Array
+from tagger.arrays import Array, Indices
 from tagger.corpus import Document, TokenSpan
 from tagger.errors import InputError
 from tagger.features.bundles import Features
+from tagger.features.excerpts import Excerpt, LongText
 from tagger.features.lexicon import Lexicon
 from tagger.features.tokens import Tokens
 from tagger.files import writing
+from tagger.learn.consistency import votes_within
 from tagger.learn.opinions import SLOTS, Opinions
 from tagger.learn.presets import extract
 from tagger.learn.stored import weights_to_stored
 from tagger.learn.tags import TagSet
-from tagger.learn.weights import Weights
+from tagger.learn.weights import Decoding, Weights
 from tagger.options import ModelOptions
 from tagger.text.segment import segment
 
 FORMAT = "forenoon-model"
 FORMAT_VERSION = 1
-# Documents are tagged in groups of about this many words, which bounds the memory needed.
+# Text is tagged about this many words at a time, which bounds the memory needed.
 GROUP_WORDS = 100_000
 # A model with more tags and tables than this takes fewer words at a time.
 USUAL_WIDTH = 200
@@ -41,6 +43,14 @@ class Entity(NamedTuple):
     end: int
     label: str
     text: str
+
+
+class Part(NamedTuple):
+    """What one decoding needs. Of its results, only those of the tokens `own` count."""
+
+    weights: Weights
+    features: Features
+    own: slice
 
 
 @dataclass(frozen=True)
@@ -73,12 +83,16 @@ class Start:
         return Opinions(self.tagger.weights, self.full_mapping, scheme)
 
     def added_to(self, features: Features, tokens: Tokens, scheme: type[TagSet]) -> Features:
-        """The tokens' features with its opinions. Its own are held for one group at a time."""
-        opinions = self.opinions(scheme)
+        """The tokens' features with its opinions."""
+        return self.opinions(scheme).added_to(features, self.read(tokens, scheme))
+
+    def read(self, tokens: Tokens, scheme: type[TagSet]) -> Indices:
+        """Its opinion of each token. Its own features are held for one part at a time."""
         bundles: list[Array] = [np.zeros((0, len(SLOTS)), np.uint32)]
         for sentences in tokens.stretches(self.tagger.group_words):
-            bundles.append(opinions.read(self.tagger.features_in(tokens.take(sentences))))
-        return opinions.added_to(features, np.concatenate(bundles))
+            for weights, features, own in self.tagger.parts(tokens.take(sentences)):
+                bundles.append(Opinions(weights, self.full_mapping, scheme).read(features)[own])
+        return np.concatenate(bundles)
 
 
 class Tagger:
@@ -158,9 +172,48 @@ class Tagger:
     def _predict_group(self, documents: list[Document]) -> list[list[TokenSpan]]:
         if not any(document.sentences for document in documents):
             return []
-        features = self.features_of(documents)
-        decoding = self.weights.decode(features)
-        return self.weights.tags.decode(decoding.tags, features.sentence_starts)
+        tokens = Tokens(documents, self.columns)
+        return self.weights.tags.decode(self.decode(tokens).tags, tokens.starts)
+
+    def decode(self, tokens: Tokens, *, margins: bool = False) -> Decoding:
+        """As `Weights.decode`, in bounded memory."""
+        tags, found_margins = [], []
+        for weights, features, own in self.parts(tokens):
+            decoding = weights.decode(features, margins=margins)
+            tags.append(decoding.tags[own])
+            found_margins.append(decoding.margins[own])
+        return Decoding(np.concatenate(tags), np.concatenate(found_margins))
+
+    def parts(self, tokens: Tokens) -> Iterator[Part]:
+        """A long text in parts that decode as the whole would, and a short one as it is.
+
+        A word's repeats vote on its label, so a long text is read twice: first for the votes.
+        """
+        if len(tokens) <= 2 * self.group_words:
+            yield Part(self.weights, self.features_in(tokens), slice(None))
+            return
+        tags = self.weights.tags
+        text = LongText(tokens.with_columns(self.options.columns), self.group_words)
+        opinions = self.start and self.start.opinions(type(tags))
+        bundles = self.start and self.start.read(tokens, type(tags))
+
+        def features_in(excerpt: Excerpt) -> Features:
+            own = extract(self.feature_set, excerpt, self.lexicon)
+            if opinions is None or bundles is None:
+                return own
+            return opinions.added_to(own, bundles[excerpt.span])
+
+        if not self.weights.consistency:
+            yield from (Part(self.weights, features_in(each), each.own) for each in text)
+            return
+        found, groups = np.empty((2, len(tokens)), np.int32)
+        for excerpt in text:
+            features, own = features_in(excerpt), excerpt.own
+            found[excerpt.span][own] = self.weights.with_votes(None).decode(features).tags[own]
+            groups[excerpt.span] = features.group_of
+        for excerpt in text:
+            weights = self.weights.with_votes(votes_within(excerpt.span, tags, found, groups))
+            yield Part(weights, features_in(excerpt), excerpt.own)
 
     def features_of(self, documents: Iterable[Document]) -> Features:
         return self.features_in(Tokens(documents, self.columns))

@@ -1,81 +1,107 @@
 """What the rest of its document says about a word."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from tagger.arrays import Array, Indices, Keys, starts_of
+from tagger.arrays import Array, Indices, Keys, starts_of, take_runs
 from tagger.compiled import kernel
 from tagger.features.bundles import Column, Slot, slot_of_columns
-from tagger.features.casing import LOWER, TITLE
+from tagger.features.casing import LOWER, TITLE, freely_cased
+from tagger.features.excerpts import Excerpt
 from tagger.features.hashing import number_keys, pair
+from tagger.features.lexicon import Lexicon
 from tagger.features.tokens import Tokens
+from tagger.features.vocabulary import Vocabulary
 from tagger.features.words import WordFacts
 
 # Rarities up to this are those of words commoner than about 1 in 2,000.
 COMMON = 5
 # Without a limit, a word's features would grow with the length of its document.
 MOST_CONTEXTS = 12
+CONTEXT_OFFSETS = (-1, 1)
 
 
-class Repeats:
-    """The words that could be names and occur more than once in a document.
+class Repeats(NamedTuple):
+    """The words that could be names and occur more than once in a document, as G groups.
 
-    `group_of` gives each such token the number that it shares with its repeats, and others -1.
+    group_of      int32[N], the number that a token shares with its repeats, or -1
+    casing        uint8[N], 1, plus 1 if the word is also seen with a capital that the writer
+                  chose, plus 2 if it is also seen in small letters
+    slot_of       [N], the place of a token's group in `group_starts`, or -1
+    group_starts  [G + 1], where each group's first MOST_CONTEXTS members begin in `neighbours`
+    neighbours    for each of CONTEXT_OFFSETS, the word that far from each of those members
     """
 
-    def __init__(self, tokens: Tokens, facts: WordFacts) -> None:
-        self._tokens, self._case = tokens, facts.case[tokens.word_of]
-        document = tokens.document_of.astype(np.uint64) + 1
-        self._form_of, forms = number_keys(pair(document, facts.folded[tokens.word_of]))
-        self._form_count = len(forms)
+    group_of: Indices
+    casing: Array
+    slot_of: Indices
+    group_starts: Indices
+    neighbours: Indices
 
-        spelled = tokens.vocabulary.of_words(_spelled)
-        rare = (facts.rarity == 0) | (facts.rarity > COMMON)
-        distinctive = ((facts.case >= TITLE) | (spelled & rare))[tokens.word_of]
-        self._members = np.flatnonzero(distinctive & self._elsewhere(distinctive))
-        groups, distinct = number_keys(self._form_of[self._members].astype(np.uint64))
-        self._group_count = len(distinct)
-        self.group_of = np.full(len(tokens), -1, np.int32)
-        self.group_of[self._members] = groups
+    def context_slots(self, columns: Sequence[Column]) -> list[Slot]:
+        """The words beside all the repeats, each weighed by the root of its share."""
+        slots = []
+        for offset, neighbours in zip(CONTEXT_OFFSETS, self.neighbours, strict=True):
+            name = f"repeats {offset:+}"
+            numbers, distinct = number_keys(neighbours.astype(np.uint64))
+            own = [column._replace(keys=column.keys[distinct]) for column in columns]
+            words = slot_of_columns(name, numbers, own)
+            starts, entries, shares = _gather(self.group_starts, numbers, words.starts, words.keys)
+            values = words.values[entries] * np.sqrt(shares).astype(np.float32)
+            keys, templates = words.keys[entries], (words.templates, words.template_of[entries])
+            slots.append(Slot(name, self.slot_of + 1, starts, keys, values, *templates))
+        return slots
 
-    def _elsewhere(self, marked: Array) -> Array:
+
+def repeats_in(tokens: Tokens, facts: WordFacts, lexicon: Lexicon) -> tuple[Repeats, list[Slot]]:
+    """The repeats and their context slots. Those of an excerpt come from its whole document."""
+    if not isinstance(tokens, Excerpt):
+        repeats = _find_repeats(tokens, facts)
+        return repeats, repeats.context_slots(facts.far)
+    whole, vocabulary = tokens.text.summary(_summarise, lexicon)
+    group_of = whole.group_of[tokens.span]
+    groups = np.unique(group_of[group_of >= 0])
+    slot_of = np.where(group_of < 0, -1, np.searchsorted(groups, group_of))
+    members, group_starts = take_runs(whole.group_starts, groups)
+    beside, neighbours = vocabulary.narrowed(whole.neighbours[:, members])
+    repeats = Repeats(group_of, whole.casing[tokens.span], slot_of, group_starts, neighbours)
+    return repeats, repeats.context_slots(WordFacts(beside, lexicon).far)
+
+
+def _summarise(tokens: Tokens, lexicon: Lexicon) -> tuple[Repeats, Vocabulary]:
+    facts = WordFacts(tokens.vocabulary, Lexicon(casing=lexicon.casing))  # clusters play no part
+    return _find_repeats(tokens, facts), tokens.vocabulary
+
+
+def _find_repeats(tokens: Tokens, facts: WordFacts) -> Repeats:
+    form_of, forms = number_keys(
+        pair(tokens.document_of.astype(np.uint64) + 1, facts.folded[tokens.word_of])
+    )
+
+    def elsewhere(marked: Array) -> Array:
         """For each token, whether another of the same word in its document is marked."""
-        counts = np.bincount(self._form_of[marked], minlength=self._form_count)
-        return counts[self._form_of] > marked
+        counts = np.bincount(form_of[marked], minlength=len(forms))
+        return counts.clip(max=2).astype(np.uint8)[form_of] > marked
 
-    def casing_elsewhere(self, chosen: Array) -> Keys:
-        """Is the word also seen in small letters, or with a capital that the writer chose?"""
-        capital = self._elsewhere(chosen & (self._case >= TITLE))
-        return (1 + capital + 2 * self._elsewhere(self._case == LOWER)).astype(np.uint64)
+    case = facts.case[tokens.word_of]
+    capital = elsewhere(freely_cased(tokens) & (case >= TITLE))
+    casing = 1 + capital.view(np.uint8) + 2 * elsewhere(case == LOWER).view(np.uint8)
 
-    def context_slot(self, offset: int, columns: Sequence[Column]) -> Slot:
-        """The words `offset` away from all the repeats, each weighed by the root of its share."""
-        members, group_starts = self._first_members
-        name, neighbours = f"repeats {offset:+}", self._tokens.word_at(offset)[members]
-        numbers, distinct = number_keys(neighbours.astype(np.uint64))
-        columns = [column._replace(keys=column.keys[distinct]) for column in columns]
-        words = slot_of_columns(name, numbers, columns)
-        starts, entries, shares = _gather(group_starts, numbers, words.starts, words.keys)
-        return Slot(
-            name,
-            self.group_of + 1,
-            starts,
-            words.keys[entries],
-            words.values[entries] * np.sqrt(shares).astype(np.float32),
-            words.templates,
-            words.template_of[entries],
-        )
+    spelled = tokens.vocabulary.of_words(_spelled)
+    rare = (facts.rarity == 0) | (facts.rarity > COMMON)
+    distinctive = ((facts.case >= TITLE) | (spelled & rare))[tokens.word_of]
+    members = np.flatnonzero(distinctive & elsewhere(distinctive))
+    groups, distinct = number_keys(form_of[members].astype(np.uint64))
+    group_of = np.full(len(tokens), -1, np.int32)
+    group_of[members] = groups
 
-    @cached_property
-    def _first_members(self) -> tuple[Indices, Indices]:
-        """The tokens of one group after another, MOST_CONTEXTS of each, and where groups start."""
-        groups = self.group_of[self._members]
-        members = self._members[np.argsort(groups, kind="stable")]
-        sizes = np.bincount(groups, minlength=self._group_count)
-        place = np.arange(len(members)) - np.repeat(starts_of(sizes)[:-1], sizes)
-        return members[place < MOST_CONTEXTS], starts_of(np.minimum(sizes, MOST_CONTEXTS))
+    sizes = np.bincount(groups, minlength=len(distinct))
+    place = np.arange(len(members)) - np.repeat(starts_of(sizes)[:-1], sizes)
+    members = members[np.argsort(groups, kind="stable")][place < MOST_CONTEXTS]
+    neighbours = np.array([tokens.word_at(offset)[members] for offset in CONTEXT_OFFSETS])
+    return Repeats(group_of, casing, group_of, starts_of(sizes.clip(max=MOST_CONTEXTS)), neighbours)
 
 
 def _spelled(words: Sequence[str]) -> Array:

@@ -13,7 +13,7 @@ from tagger.features.bundles import (
     slot_of_tokens,
 )
 from tagger.features.casing import TITLE, in_headline
-from tagger.features.document import Repeats
+from tagger.features.document import Repeats, repeats_in
 from tagger.features.hashing import pair
 from tagger.features.lexicon import Lexicon
 from tagger.features.phrases import phrase_slots
@@ -25,8 +25,8 @@ FAR_VALUE = 0.5
 
 
 def rich_features(tokens: Tokens, lexicon: Lexicon) -> Features:
-    facts = WordFacts(tokens, lexicon)
-    repeats = Repeats(tokens, facts)
+    facts = WordFacts(tokens.vocabulary, lexicon)
+    repeats, context_slots = repeats_in(tokens, facts, lexicon)
     by_distance = facts.own, _scaled(facts.near, NEAR_VALUE), _scaled(facts.far, FAR_VALUE)
     slots = [
         slot_of_columns(f"word {offset:+}", tokens.word_at(offset), by_distance[abs(offset)])
@@ -34,7 +34,7 @@ def rich_features(tokens: Tokens, lexicon: Lexicon) -> Features:
     ]
     slots += _pair_slots(tokens, facts)
     slots += _place_slots(tokens, facts, repeats)
-    slots += [repeats.context_slot(offset, facts.far) for offset in (-1, 1)]
+    slots += context_slots
     case = facts.case[tokens.word_of]
     for name, table in lexicon.phrases.items():
         slots += phrase_slots(name, table, tokens, case)
@@ -65,11 +65,9 @@ def _place_slots(tokens: Tokens, facts: WordFacts, repeats: Repeats) -> list[Slo
     first, headline = tokens.position == 0, in_headline(tokens)
     place = pair((1 + first + 2 * headline).astype(np.uint64), facts.case_keys[tokens.word_of])
     # A document's first word often gives its subject, and so the kind of names in it.
-    opening = facts.folded[tokens.word_of[tokens.document_starts[tokens.document_of]]]
+    opening = tokens.opening_keys()
     return [
         slot_of_tokens("place", pair(place, facts.capitalised[tokens.word_of] + 1)),
-        slot_of_tokens(
-            "casing elsewhere", pair(place, repeats.casing_elsewhere(~first & ~headline))
-        ),
+        slot_of_tokens("casing elsewhere", pair(place, repeats.casing.astype(np.uint64))),
         slot_of_tokens("opening", opening * (facts.case[tokens.word_of] >= TITLE)),
     ]

@@ -97,6 +97,11 @@ class Tokens:
         kept = self.vocabulary, self.word_of, self.starts, self.first_sentences
         return Tokens.of_parts(*kept, columns)
 
+    def afresh(self) -> "Tokens":
+        """The same text, without the arrays that have been worked out for it."""
+        kept = self.vocabulary, self.word_of, self.starts, self.first_sentences
+        return Tokens.of_parts(*kept, self.columns)
+
     def divided(self, words: int) -> "Tokens":
         """The same text, in which a longer document is several of about that many words."""
         firsts, lengths = [self.first_sentences], np.diff(self.document_starts)
@@ -165,7 +170,11 @@ class Tokens:
 
     @property
     def folded_keys(self) -> Keys:
-        return self.vocabulary.of_words(_folded_keys)
+        return self.vocabulary.of_words(folded_keys_of)
+
+    def opening_keys(self) -> Keys:
+        """For each token, the folded key of its document's first word."""
+        return self.folded_keys[self.word_of[self.document_starts[self.document_of]]]
 
     @cached_property
     def sentence_of(self) -> Indices:
@@ -179,12 +188,13 @@ class Tokens:
     @cached_property
     def position(self) -> Indices:
         """Each token's index in its sentence."""
-        return (np.arange(len(self)) - self.starts[self.sentence_of]).astype(np.int32)
+        firsts = np.repeat(self.starts[:-1].astype(np.int32), self.lengths)
+        return np.arange(len(self), dtype=np.int32) - firsts
 
     @cached_property
     def remaining(self) -> Indices:
         """How many tokens follow each in its sentence."""
-        return (self.lengths[self.sentence_of] - 1 - self.position).astype(np.int32)
+        return np.repeat((self.lengths - 1).astype(np.int32), self.lengths) - self.position
 
     def shifted(self, values: Array, offset: int, beyond: int) -> Array:
         """For each token the value of the one `offset` away, or `beyond` outside its sentence."""
@@ -203,7 +213,7 @@ class Tokens:
         return self._word_at[offset]
 
 
-def _folded_keys(words: Sequence[str]) -> Keys:
+def folded_keys_of(words: Sequence[str]) -> Keys:
     return keys_of(fold(words))
 
 

@@ -16,7 +16,8 @@ from tagger.features.hashing import keys_of, pair, spell
 from tagger.features.lexicon import Lexicon
 from tagger.features.spelling import shapes, slices
 from tagger.features.tables import WordTable, path_prefixes
-from tagger.features.tokens import Tokens
+from tagger.features.tokens import folded_keys_of
+from tagger.features.vocabulary import Vocabulary
 from tagger.text.normalise import fold
 
 OWN_PREFIXES = (4, 6, 8, 10, 12, 20)
@@ -38,14 +39,13 @@ SLICES += [(f"run of {length}", offset, length, 0.5) for length in (3, 4) for of
 class WordFacts:
     """`own` describes a word itself, `near` a word next to it, and `far` one two places away."""
 
-    def __init__(self, tokens: Tokens, lexicon: Lexicon) -> None:
-        words = tokens.vocabulary
-        self._exact = tokens.word_keys
+    def __init__(self, words: Vocabulary, lexicon: Lexicon) -> None:
+        self._exact = words.of_words(keys_of)
         spelling = np.ascontiguousarray(words.of_words(_spelling).T)
         self._lower, self._title, self.shape, long_shape, *letters = spelling
         self.case = words.of_words(case_of)
         self.case_keys = self.case.astype(np.uint64) + 1
-        self.folded = tokens.folded_keys
+        self.folded = words.of_words(folded_keys_of)
 
         self.far = [Column("folded", self.folded), Column("shape", self.shape)]
         self.near = self.far.copy()

@@ -6,8 +6,10 @@ from tagger.arrays import Floats, Indices
 from tagger.learn.tags import TagSet
 from tagger.learn.vectors import padded
 
+Votes = tuple[Floats, Indices]  # shares, row_of
 
-def votes(tags: TagSet, found: Indices, group_of: Indices) -> tuple[Floats, Indices]:
+
+def votes(tags: TagSet, found: Indices, group_of: Indices) -> Votes:
     """Token i's vote for each tag is shares[row_of[i]]: the share of its repeats with that label.
 
     Row 0 is all zeros. A token does not vote for itself.
@@ -26,4 +28,17 @@ def votes(tags: TagSet, found: Indices, group_of: Indices) -> tuple[Floats, Indi
     shares[1:, : len(tags)] = others[:, tags.label + 1]
     row_of = np.zeros(len(group_of), np.int64)
     row_of[members] = np.cumsum(counts > 0)[cells]
+    return shares, row_of
+
+
+def votes_within(span: slice, tags: TagSet, found: Indices, group_of: Indices) -> Votes:
+    """The votes of the whole text for the tokens of a span. Other groups take no memory."""
+    own = group_of[span]
+    groups = np.unique(own[own >= 0])
+    is_wanted = np.zeros(int(group_of.max(initial=0)) + 2, bool)  # the last is for -1
+    is_wanted[groups] = True
+    voters = np.flatnonzero(is_wanted[group_of])
+    shares, rows = votes(tags, found[voters], np.searchsorted(groups, group_of[voters]))
+    row_of = np.zeros(len(own), np.int64)
+    row_of[own >= 0] = rows[slice(*np.searchsorted(voters, [span.start, span.stop]))]
     return shares, row_of

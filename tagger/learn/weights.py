@@ -9,7 +9,7 @@ import numpy as np
 from tagger.arrays import Array, Floats, Indices, Keys, cut_runs, starts_of, take_runs
 from tagger.features.bundles import Features
 from tagger.features.hashing import build_index, find
-from tagger.learn.consistency import votes
+from tagger.learn.consistency import Votes, votes
 from tagger.learn.decoding import (
     Decoding,
     add_rows,
@@ -81,6 +81,7 @@ class Weights:
     ) -> None:
         self.tags, self.keys, self.committee = tags, keys, committee
         self.consistency, self.typical_margin = consistency, 1.0
+        self._bonuses: Votes | None = None
         self._padded = np.zeros((len(keys), padded(len(tags))), np.float32)
         self.rows = self._padded[:, : len(tags)]
         self.rows[:] = rows
@@ -99,6 +100,13 @@ class Weights:
     def with_transitions(self, transitions: Array) -> "Weights":
         other = copy(self)
         other._set_transitions(transitions.astype(np.float32))
+        return other
+
+    def with_votes(self, given: Votes | None) -> "Weights":
+        """For part of a document, whose own repeats must not vote: these votes count, or none."""
+        other = copy(self)
+        other.consistency = 0
+        other._bonuses = given and (given[0] * self.consistency, given[1])
         return other
 
     def scores(self, features: Features) -> Floats:
@@ -177,6 +185,8 @@ class Weights:
             score_tokens(first, end, features.bundle_of, row_of, sums, scores)
             if further is not None:
                 scores[first:end] += further[first:end]
+            if self._bonuses:
+                add_rows(first, end, self._bonuses[1], self._bonuses[0], scores)
             decode(*piece, settled, margins)
             decode(*piece, waiting, False)
 

@@ -1,17 +1,21 @@
 """Tokens in any script. Every character but white space lies in exactly one token."""
 
+import re
+from array import array
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 
 import regex
 
 from tagger.errors import InputError
+from tagger.text.packed_offsets import PackedOffsets
 
-Offsets = list[tuple[int, int]]
+Offsets = Sequence[tuple[int, int]]
 
-MAX_TEXT_CHARACTERS = 10_000_000  # a token takes hundreds of bytes of memory
+MAX_TEXT_CHARACTERS = 10_000_000  # a document is held in memory
 MAX_UNBROKEN_CHARACTERS = 1_000_000  # such a run is data, and may be a token for each character
 _LONGEST_WITH_GIL = 250_000  # to release it for each token, as `regex` would, doubles the time
+PACKED_FROM = 250_000  # characters; such a text's tokens are slower to read, but far smaller
 
 # Scripts written without spaces between words. Line_Break=SA is Thai, Lao, Khmer, Myanmar and Tai.
 _UNSPACED = (
@@ -73,27 +77,45 @@ def words_of(text: str) -> list[str]:
 
 
 def token_offsets(text: str) -> Offsets:
-    return tokenise(text)[1]
+    if len(text) < PACKED_FROM:
+        return tokenise(text)[1]
+    _check_size(text)
+    spans = (token.span() for token in _TOKEN.finditer(text, concurrent=True))
+    return PackedOffsets(array("i", chain.from_iterable(spans)))
 
 
 def tokenise(text: str) -> tuple[list[str], Offsets]:
     """The tokens, and their offsets in code points."""
-    if len(text) > MAX_TEXT_CHARACTERS:
-        raise InputError(
-            f"a text is over the limit of {MAX_TEXT_CHARACTERS:,} characters; divide it"
-        )
-    if len(text) > MAX_UNBROKEN_CHARACTERS and any(map(_is_overlong, text.split())):
-        raise InputError(
-            f"a run of ASCII without a space is over the limit of {MAX_UNBROKEN_CHARACTERS:,} "
-            "characters"
-        )
-    gaps_and_words = _TOKEN.split(text, concurrent=len(text) > _LONGEST_WITH_GIL)
+    if len(text) >= PACKED_FROM:
+        offsets = token_offsets(text)
+        return words_at(text, offsets), offsets
+    _check_size(text)
+    gaps_and_words = _TOKEN.split(text, concurrent=False)
     edges = list(accumulate(map(len, gaps_and_words)))
     return gaps_and_words[1::2], list(zip(edges[:-1:2], edges[1::2], strict=True))
 
 
-def _is_overlong(run: str) -> bool:
-    return len(run) > MAX_UNBROKEN_CHARACTERS and run.isascii()
+def words_at(text: str, offsets: Offsets) -> list[str]:
+    """In a long text, all the tokens of one word share a string."""
+    if len(text) < PACKED_FROM:
+        return [text[start:end] for start, end in offsets]
+    seen: dict[str, str] = {}
+    return [seen.setdefault(word, word) for word in (text[start:end] for start, end in offsets)]
+
+
+def _check_size(text: str) -> None:
+    if len(text) > MAX_TEXT_CHARACTERS:
+        raise InputError(
+            f"a text is over the limit of {MAX_TEXT_CHARACTERS:,} characters; divide it"
+        )
+    if len(text) <= MAX_UNBROKEN_CHARACTERS:
+        return
+    overlong = rf"(?<!\S)[^\s\x80-\U0010ffff]{{{MAX_UNBROKEN_CHARACTERS + 1},}}+(?!\S)"
+    if re.search(overlong, text):
+        raise InputError(
+            f"a run of ASCII without a space is over the limit of {MAX_UNBROKEN_CHARACTERS:,} "
+            "characters"
+        )
 
 
 def is_unspaced(text: str) -> bool:

@@ -19,7 +19,7 @@ from tagger.formats.common.spans.fitting import (
 from tagger.text.notices import shown
 from tagger.text.segment import sentences_at
 from tagger.text.sentences import sentence_starts
-from tagger.text.tokens import Offsets, token_offsets
+from tagger.text.tokens import Offsets, token_offsets, words_at
 
 
 @dataclass
@@ -65,7 +65,7 @@ def assemble(
         entries = [GivenSentence(first) for first in firsts]
 
     starts = [entry.first for entry in entries]
-    made = sentences_at(starts, [text[start:end] for start, end in offsets], offsets)
+    made = sentences_at(starts, words_at(text, offsets), offsets)
     shares = (spans_by_sentence(each, starts) for each in (labels_in_tokens, proposed_in_tokens))
     for sentence, entry, own, offered in zip(made, entries, *shares, strict=True):
         if own and not entry.labelled:
@@ -112,7 +112,7 @@ def _checked(text: str, span: Span) -> Span:
 
 
 def _fitted(
-    given: Sequence[GivenSentence], origins: list[int], spans: list[TokenSpan]
+    given: Sequence[GivenSentence], origins: Sequence[int], spans: list[TokenSpan]
 ) -> list[GivenSentence]:
     """The sentences over tokens that spans have split, joined where a span crosses a break."""
     inside = {index for span in spans for index in range(span.start + 1, span.end)}

@@ -1,6 +1,7 @@
 """Fitting spans in code points to tokens and sentences."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from itertools import pairwise
 
 from tagger.corpus import Span, TokenSpan
@@ -32,8 +33,10 @@ def outermost(spans: list[Span]) -> list[Span]:
     return kept
 
 
-def split_tokens(text: str, offsets: Offsets, spans: list[Span]) -> tuple[Offsets, list[int]]:
+def split_tokens(text: str, offsets: Offsets, spans: list[Span]) -> tuple[Offsets, Sequence[int]]:
     """Tokens cut wherever a span starts or ends inside one, and the index each had before."""
+    if not spans:
+        return offsets, range(len(offsets))
     edges = sorted({edge for span in spans for edge in (span.start, span.end)})
     pieces, origins = [], []
     for index, (start, end) in enumerate(offsets):
