@@ -1,5 +1,6 @@
 """What a user may choose about a model and its training."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from tagger.errors import InputError
@@ -10,6 +11,9 @@ CLUSTER_PRESETS = ("default", "miller")
 LIST_PRESETS = ("default", "ciaramita-bg")
 STRATEGY_NAMES = ("balanced", "margin", "random")
 DEFAULT_STRATEGY = "balanced"
+# Each label has up to four tags. Training holds a weight for every feature and tag, and tries every
+# pair of tags at each word. A stored model may have more, and still tags.
+MOST_LABELS = 200
 
 
 @dataclass(frozen=True)
@@ -29,3 +33,13 @@ class ModelOptions:
             raise InputError(f"the seed must be 0 or more, not {self.seed}")
         if self.columns and self.preset == "miller":
             raise InputError("the miller preset has the paper's features only, so no token columns")
+
+
+def check_label_count(labels: Collection[str], source: str | None = None) -> None:
+    """Refuse to train on too many labels. Call it before any slow work."""
+    if len(labels) > MOST_LABELS:
+        raise InputError(
+            f"there are {len(labels):,} labels, and a model can learn at most {MOST_LABELS}; "
+            "merge or drop some, such as with: forenoon convert --map OLD=NEW",
+            source,
+        )

@@ -9,11 +9,11 @@ from tagger.active.hmm_learner import HmmLearner
 from tagger.active.learner import Learner
 from tagger.active.setups import HMM, MODELS, Setup, combinations
 from tagger.active.simulation import Point, Simulation, mean_curve
-from tagger.corpus import Document
+from tagger.corpus import Document, labels_of
 from tagger.features.lexicon import Resources, build_lexicon, cluster_pool
 from tagger.lexicon.clusters import Clusters
 from tagger.model import Start
-from tagger.options import ModelOptions
+from tagger.options import ModelOptions, check_label_count
 from tagger.progress import Progress, part_of, silent
 from tagger.scoring.exact import Scorer, score
 
@@ -74,6 +74,7 @@ def run_setups(
     progress: Progress = silent,
 ) -> Runs:
     """Each setup once for each seed, counting up from that of `options`."""
+    check_label_count(labels_of(pool))
     pool_clusters = None
     if any(s.clusters and (s.model == "default" or not resources.clusters) for s in setups):
         pool_clusters = cluster_pool(pool, options, progress)

@@ -16,6 +16,7 @@ from tagger.features.tokens import Tokens
 from tagger.learn.hmm.model import Hmm
 from tagger.learn.hmm.text import Text
 from tagger.learn.tags import StartContinue
+from tagger.options import check_label_count
 
 
 class HmmTagger:
@@ -53,6 +54,7 @@ class HmmLearner:
         unknown: Mapping[int, Collection[str]] | None = None,
     ) -> HmmTagger:
         """Every word outside a span counts as no name, whatever labels are `unknown` there."""
+        check_label_count(labels)
         tags, sentences = StartContinue(labels), sorted(answers)
         encoded = (tags.encode(answers[s], int(self.tokens.lengths[s])) for s in sentences)
         gold = np.fromiter(chain.from_iterable(encoded), np.int64)

@@ -28,7 +28,7 @@ from tagger.learn.tags import TagSet
 from tagger.learn.weights import Decoding, Weights
 from tagger.lexicon.gazetteers import WordList
 from tagger.model import Start, Tagger
-from tagger.options import ModelOptions
+from tagger.options import ModelOptions, check_label_count
 from tagger.progress import Progress, silent
 from tagger.text.segment import segment
 
@@ -100,6 +100,7 @@ class Learner:
 
         With a start there may be no answers, and the result then tags as the start does.
         """
+        check_label_count(labels)
         tags = self.preset.tag_set(labels)
         recipe = self.preset.recipe
         recipe = recipe.with_epochs(self.options.epochs or recipe.epochs)

@@ -9,7 +9,7 @@ from tagger.cli import arguments, starting
 from tagger.cli.terminal import counting_words, progress_bar, tell, warn
 from tagger.corpus import labels_of
 from tagger.errors import InputError
-from tagger.options import CLUSTER_PRESETS, LIST_PRESETS
+from tagger.options import CLUSTER_PRESETS, LIST_PRESETS, check_label_count
 
 
 @click.command()
@@ -40,6 +40,9 @@ def train(
         start = starting.read_start(start_path, mapping, model.options.language)
         documents = list(arguments.read_documents(inputs, model.options.language, encoding))
         answers, labels = answers_in(documents), labels_of(documents)
+        check_label_count({*labels, *(start.labels if start else ())}, ", ".join(inputs))
+        if start:
+            starting.propose_mapping(start.tagger, documents, mapping)
         if start and (absent := sorted({*start.labels} - {*labels})):
             if labels:
                 warn(f"the answers have no {', '.join(absent)}, which the model gives; see --map")

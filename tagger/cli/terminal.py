@@ -1,6 +1,7 @@
 """What the commands show: results on standard output, and all else on standard error."""
 
 import errno
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,23 +17,42 @@ from tagger.corpus import Document
 from tagger.errors import InputError
 from tagger.progress import Progress
 
+OUT_OF_MEMORY = (
+    "there is not enough memory for this. "
+    "Use a smaller input or fewer labels, or a machine with more memory"
+)
+_NO_ROOM = re.compile("can't start new thread|failed to map segment|[Cc]annot allocate memory")
+
 # Labels and file names are users' text, so nothing is read as markup.
 _errors = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
 
 
 class Commands(click.Group):
-    """Turns bad input into a message and exit status 1."""
+    """Turns bad input, or a lack of memory, into a message and exit status 1."""
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
         except InputError as error:
             raise click.ClickException(printable(str(error))) from error
-        except OSError as error:
-            if error.errno == errno.EPIPE:
+        except Exception as error:
+            if _is_out_of_memory(error):
+                raise click.ClickException(OUT_OF_MEMORY) from None
+            if not isinstance(error, OSError) or error.errno == errno.EPIPE:
                 raise
             cause = InputError(error.strerror or str(error), error.filename and str(error.filename))
             raise click.ClickException(printable(str(cause))) from error
+
+
+def _is_out_of_memory(error: BaseException | None) -> bool:
+    """A library or a thread that gets no memory fails with an error of its own."""
+    while error is not None:
+        if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+            return True
+        if isinstance(error, ImportError | OSError | RuntimeError) and _NO_ROOM.search(str(error)):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
 
 
 def printable(text: str) -> str:
