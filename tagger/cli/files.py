@@ -15,8 +15,9 @@ from tagger.cli.terminal import counting_words, progress_bar, tell, warn
 from tagger.errors import InputError
 from tagger.files import writing
 from tagger.formats.common.choices import EMPTY, OFFSETS
-from tagger.formats.common.emptiness import NoText, requiring_text
+from tagger.formats.common.emptiness import NothingKept, requiring_entities, requiring_text
 from tagger.formats.common.labels import relabelled
+from tagger.formats.registry import for_target
 
 
 def _names(context: click.Context, option: click.Parameter, names: str | None) -> tuple[str, ...]:
@@ -40,7 +41,7 @@ def _skipping_into(path: str | None) -> Iterator[Callable[[formats.BadRow], None
 
         try:
             yield skip
-        except NoText as error:
+        except NothingKept as error:
             if not count:
                 raise
             failure = error  # raised once the list is written, since that says why
@@ -101,6 +102,8 @@ def convert(
         )
         documents = requiring_text(documents, arguments.names_of(inputs))
         documents = relabelled(documents, mapping, warn) if mapping else documents
+        if (target_format or (output != "-" and for_target(output).name)) == "entities":
+            documents = requiring_entities(documents, arguments.names_of(inputs))
         formats.write(count(documents), output, format=target_format, warn=warn)
 
 

@@ -41,6 +41,25 @@ def test_a_brat_folder_is_previewed_mapped_and_corrected(server, api, page, tmp_
 
 
 @pytest.mark.slow
+def test_the_preview_names_the_column_of_tags_and_offers_the_others(server, api, page, tmp_path):
+    project = api.create_project(labels=["ORG", "LOC"])
+    rows = ["Oslo B-ORG B-LOC O", "Rowing I-ORG O O", "Club I-ORG O O", "won O O O"]
+    (file := tmp_path / "nested.tsv").write_text("\n".join(rows).replace(" ", "\t"))
+    server.sign_in(page)
+    page.goto(f"{server.url}/projects/{project}/data/")
+    page.locator("input[type=file]").first.set_input_files(file)
+    page.get_by_role("button", name="Preview").click()
+
+    expect(page.locator("mark")).to_have_text(["Oslo Rowing Club"])
+    expect(page.get_by_text("Column 2 (ORG) is read").first).to_be_visible()
+    column = page.get_by_label("Column of the labels")
+    column.select_option(label="3: LOC")
+    expect(page.locator("mark")).to_have_text(["Oslo"])
+    column.select_option(label="4: no entities")
+    expect(page.get_by_text("has no entities at all")).to_be_visible()
+
+
+@pytest.mark.slow
 def test_too_large_a_body_is_refused_before_it_is_sent(server):
     connection = http.client.HTTPConnection(urlsplit(server.url).netloc, timeout=10)
     headers = {"Content-Length": str(2 * MAX_UPLOAD_BYTES)}

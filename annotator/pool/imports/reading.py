@@ -64,4 +64,5 @@ class Reading:
 def _worded(question: formats.Question) -> str:
     """The library's own wording names a flag of the command line."""
     done = "" if question.assumed is None else f"assumed {question.assumed}; "
-    return f"{question.asks.rstrip('.')} ({done}the choice “{question.choice}” settles it)"
+    how = f"choose under “How to read it” in the preview, or with “{question.choice}” in the API"
+    return f"{question.asks.rstrip('.')} ({done}{how})"

@@ -41,8 +41,18 @@ def requiring_text(documents: Iterable[Document], name: str) -> Iterator[Documen
         has_text = has_text or bool(document.sentences)
         yield document
     if not has_text:
-        raise NoText("there is no text in it that could be read", name)
+        raise NothingKept("there is no text in it that could be read", name)
 
 
-class NoText(InputError):
+def requiring_entities(documents: Iterable[Document], name: str) -> Iterator[Document]:
+    """The same, for an output that holds nothing but entities."""
+    has_entities = False
+    for document in documents:
+        has_entities = has_entities or bool(document.spans)
+        yield document
+    if not has_entities:
+        raise NothingKept("there are no entities in it, so the table would be empty", name)
+
+
+class NothingKept(InputError):
     pass

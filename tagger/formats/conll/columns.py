@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
+from statistics import mode
 
 from tagger.formats.common.spans.tag_columns import TagColumn, likeliest
 from tagger.formats.common.spans.tags import (
@@ -56,8 +57,7 @@ class Layout:
     def reading(self, column: TagColumn) -> "Layout":
         """With the entities in this column."""
         tag = next(index for index, each in self.tagged.items() if each is column)
-        word = self.word + (tag == self.word)
-        return replace(self, word=word, tag=tag, spelling=spelling_in(column.values))
+        return replace(self, tag=tag, spelling=spelling_in(column.values))
 
 
 def looks_like_columns(head: list[str]) -> bool:
@@ -100,7 +100,7 @@ def layout_of(head: list[str]) -> Layout:
         return Layout(2, 0, 1)
     names = names if len(names := heading_of(head)) == width else ()
     is_second = bool(names) and names[0].lower() not in WORD_HEADINGS and width > 2
-    word = 1 if is_second or (width > 2 and _counts_tokens(columns[0])) else 0
+    word = 1 if is_second or (width > 2 and _counts_tokens([row[0] for row in rows])) else 0
     flagged = (i for i in range(word + 1, width) if any(map(_FLAG.match, set(columns[i]))))
     flags = names.index("MISC") if is_hipe(head) and "MISC" in names else next(flagged, None)
     return surveyed(Layout(width, word, width - 1, names=names, flags=flags), rows)
@@ -112,8 +112,13 @@ def surveyed(layout: Layout, rows: Iterable[list[str]]) -> Layout:
     found = [i for i, values in counts.items() if holds_tags(values)]
     last = layout.width - 1 - (layout.flags == layout.width - 1)
     is_blank = 2 * counts[last][UNKNOWN] > counts[last].total()
-    # The first column holds tags only if no other does: tokens too may look like them.
-    found = [i for i in found if i != layout.word] or ([] if is_blank else found)
+    if layout.word in found:
+        # The tags stand before the token, unless the tokens of a short file only look like them.
+        later = [i for i in range(layout.word, layout.width) if i not in found]
+        if later and not is_blank and (len(found) == 1 or counts[last].total() > 2):
+            layout = replace(layout, word=later[0])
+        else:
+            found.remove(layout.word)
     tagged = {i: _column(layout, i, counts[i]) for i in found}
     if not tagged or (is_blank and all(column.is_grammar for column in tagged.values())):
         tagged[last] = _column(layout, last, counts[last])
@@ -181,9 +186,9 @@ def _sample(head: list[str]) -> list[list[str]]:
 
 def _width(rows: list[list[str]]) -> int:
     """An entity's row may go on after its tag, with inner tags or the rest of its label."""
-    usual = Counter(map(len, rows)).most_common(1)[0][0] if rows else 2
-    if outside := Counter(len(row) for row in rows if row[-1] == "O" and len(row) > 1):
-        least = outside.most_common(1)[0][0]
+    usual = mode(sorted(map(len, rows))) if rows else 2
+    if outside := [len(row) for row in rows if row[-1] == "O" and len(row) > 1]:
+        least = mode(outside)
         if least < usual and any(could_be_tag(row[least - 1]) for row in rows if len(row) == usual):
             return least
     return usual
@@ -199,10 +204,14 @@ def _are_bare(values: Counter[str]) -> bool:
     others = [tag for tag in values if tag not in ("O", UNKNOWN)]
     if not others or 4 * values["O"] < values.total() or any(map(has_prefix, others)):
         return False
-    return all(tag.isupper() and set(tag) != {"O"} for tag in others)
+    is_mostly_outside = 2 * values["O"] >= values.total() and values["O"] > 1
+    return all(
+        (tag.isupper() or (is_mostly_outside and tag[:1].isalpha())) and tag.strip("Oo")
+        for tag in others
+    )
 
 
-def _counts_tokens(column: tuple[str, ...]) -> bool:
+def _counts_tokens(column: list[str]) -> bool:
     steps = [
         after in ("0", "1") or (before.isascii() and before.isdigit() and after == _next(before))
         for before, after in pairwise(column)

@@ -43,7 +43,7 @@ from tagger.text.tokens import join_words
 
 _LONGEST_GIVEN_SENTENCE = 2_500  # tokens; anything longer has lost its sentence breaks
 _REMARK = re.compile(r"#+ +\S+ *[=:]|#\S+[=:]\s")
-_MISTYPED_TAG = re.compile(r"[A-Z]{1,3}|[BIO][-_]?[A-Z-]*")
+_MISTYPED_TAG = re.compile(r"[A-Z][A-Z_-]*")
 _SENTENCE_END = re.compile("EndOfSentence|PySBDSegment")
 
 Faults = dict[int, str]  # the cause, by the index of a row
@@ -90,21 +90,26 @@ def _is_aside(line: str, block: Block, layout: Layout) -> bool:
     fields = fields_of(line)
     if not line.startswith("#"):
         return tuple(fields) == layout.names or (block.is_first and is_heading(fields))
-    if layout.word == 1 and layout.tag != 0:
+    if layout.word == 1 and 0 not in layout.tagged:
         return True  # a token's row would start with its number
-    if len(fields) == 1 or layout.tag is None:
-        is_token = len(fields) == 1 and (layout.tag is None or line[1:2].isalnum())
-        return not (is_token or (block.lines and line.strip() == "#"))
+    is_hashtag = line[1:2].isalnum()
+    if layout.tag is None:
+        return len(fields) > 1
     tag = fields[min(layout.tag, layout.width - 1, len(fields) - 1)]
-    is_tagged = tag == UNKNOWN or is_tag(tag, layout.spelling._replace(bare=False))
-    is_tagged = is_tagged or (layout.spelling.bare and tag.isupper())
+    is_tagged = tag == UNKNOWN or is_tag(tag, layout.spelling)
+    if layout.spelling.bare and not is_hashtag:  # any word would pass for a tag
+        is_tagged = tag == UNKNOWN or tag.isupper() or tag in layout.tagged[layout.tag].values
     if len(fields) == layout.width and is_tagged:
         return False
-    if _REMARK.match(line):
+    if _REMARK.match(line) or (fields[0].startswith("# ") and not is_tagged):
         return True
+    if block.lines:  # inside a sentence, a doubtful line is reported rather than dropped
+        return len(fields) > layout.width and not is_tagged and not is_hashtag
     if len(fields) == layout.width:
         return not _MISTYPED_TAG.fullmatch(tag)
-    return not is_tagged or (not block.lines and not all(map(is_tag, fields[layout.width :])))
+    if is_hashtag and (len(fields) == 1 or is_tagged):
+        return False
+    return not (is_tagged and all(map(is_tag, fields[layout.width :])))
 
 
 def _rows(

@@ -42,7 +42,7 @@ def inline_of(head: list[str]) -> Inline | None:
     items = list(islice((item for line in lines for item in line), _SAMPLE_WORDS))
     for separator in "|/":
         tags = Counter(item.rpartition(separator)[2] for item in items if separator in item[1:])
-        is_tagged = 5 * tags.total() >= 4 * len(items) and tags.total() > len(lines)
+        is_tagged = 3 * tags.total() >= 2 * len(items) and tags.total() > len(lines)
         if is_tagged and holds_tags(tags):
             widths = Counter(
                 item[1:].count(separator) + 1 for item in items if separator in item[1:]

@@ -3,6 +3,7 @@
 import re
 
 from tagger.errors import InputError
+from tagger.formats.common.spans.tag_columns import INNER_TAGS
 from tagger.formats.common.spans.tags import UNKNOWN, is_tag, parse_tag
 from tagger.formats.conll.columns import TASK_CELLS, Layout, spelling_in
 from tagger.formats.conll.rows import fields_of
@@ -75,7 +76,7 @@ class Mender:
             return None
         if all(is_tag(cell, layout.spelling) for cell in cells[width:]):
             is_offered = width in self._values or set(cells[width:]) == {"O"}
-            return cells, "" if is_offered else "a row has more tags, for inner entities, left out"
+            return cells, "" if is_offered else INNER_TAGS
         if is_spaced and layout.tag == width - 1 and all(map(_is_word, cells[width:])):
             return self._with_spaced_label(cells)
         if parse_tag(cells[-1], layout.spelling):

@@ -113,7 +113,7 @@ def _document(pieces: list[Piece], source: Input, has_entities: bool) -> Documen
 
 
 def _tokenised(text: str) -> tuple[Offsets, list[GivenSentence]]:
-    tokens: Offsets = []
+    tokens: list[tuple[int, int]] = []
     sentences = []
     for match in re.finditer(r"\S+", text):
         if not tokens or "\n" in text[tokens[-1][1] : match.start()]:
@@ -124,7 +124,7 @@ def _tokenised(text: str) -> tuple[Offsets, list[GivenSentence]]:
 
 def _segmented(content: Content, language: str) -> tuple[Offsets, list[GivenSentence]]:
     """Sentences as marked, and as found in each paragraph elsewhere."""
-    tokens: Offsets = []
+    tokens: list[tuple[int, int]] = []
     sentences: list[GivenSentence] = []
     marked = {start: (end, labelled) for start, end, labelled in content.sentences if start < end}
     edges = {0, len(content.text), *content.paragraphs, *marked, *(e for e, _ in marked.values())}

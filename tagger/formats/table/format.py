@@ -8,6 +8,8 @@ from tagger.errors import InputError
 from tagger.formats import limits
 from tagger.formats.common.base import Format, Input
 from tagger.formats.common.choices import Question
+from tagger.formats.common.spans.tag_columns import INNER_TAGS
+from tagger.formats.common.spans.tags import parse_tag
 from tagger.formats.conll.columns import looks_like_columns
 from tagger.formats.conll.format import is_dialect
 from tagger.formats.table import span_rows, span_tables
@@ -104,7 +106,7 @@ def read_rows(rows: Iterator[Row], source: Input) -> Iterator[Document]:
             heading = shown(table.header.raw.strip())
             source.troubles.note(f"{heading} was taken for the header", table.header.line)
         start = table.header.line if table.header else 0
-        body = _fitted((row for row in chain(first, rows) if row.line > start), table)
+        body = _fitted((row for row in chain(first, rows) if row.line > start), table, source)
         if columns := span_rows.columns_of(table, source):
             yield from span_rows.read(table, columns, body, source)
         elif tag_columns(table):
@@ -133,15 +135,19 @@ def _first_rows(rows: Iterator[Row]) -> list[Row]:
     return first
 
 
-def _fitted(rows: Iterable[Row], table: Table) -> Iterator[Row]:
+def _fitted(rows: Iterable[Row], table: Table, source: Input) -> Iterator[Row]:
     """Each with a cell for each column. The header may recur in files joined end to end."""
     width = len(table.names)
+    ends_with_tags = width - 1 in tag_columns(table)
     for row in rows:
         if table.header and row.cells == table.header.cells and width > 1:
             continue
         fault = row.fault
         if any(map(str.strip, row.cells[width:])) and not fault:
-            fault = f"expected {width} cells but found {len(row.cells)}: {shown(row.raw)}"
+            if ends_with_tags and all(map(parse_tag, filter(None, row.cells[width - 1 :]))):
+                source.troubles.note(INNER_TAGS, row.line)
+            else:
+                fault = f"expected {width} cells but found {len(row.cells)}: {shown(row.raw)}"
         yield Row(row.line, (row.cells + [""] * width)[:width], row.raw, fault)
 
 

@@ -72,4 +72,6 @@ def word_columns(table: Table, tags: list[int]) -> list[int]:
         return is_full and 10 * single >= 8 * len(cells) and not all(map(is_number, cells))
 
     keys = (*tags, sentence_column(table), document_column(table))
-    return [i for i in range(len(table.names)) if i not in keys and are_words(table.column(i))]
+    named = table.find(*WORD_NAMES) if tags else None
+    columns = (i for i in range(len(table.names)) if i not in keys and table.column(i))
+    return [i for i in columns if i == named or are_words(table.column(i))]

@@ -112,6 +112,8 @@ class TokenTable:
         held: list[Row] = []
         keys, starts_document = ["", ""], False
         for row in rows:
+            if row.cells[0].startswith("# ") and row.filled == 1 and not row.fault:
+                continue  # a comment
             own = [
                 (i is not None and row.cells[i].strip()) or old
                 for i, old in zip(self._keys, keys, strict=True)

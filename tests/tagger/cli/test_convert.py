@@ -56,6 +56,12 @@ def test_every_command_refuses_an_input_without_text(folder, content):
         list(read_documents(["in/a.csv"], "en", None))
 
 
+def test_an_empty_table_of_entities_is_no_success(folder):
+    (folder / "a.conll").write_text("Ann B-PER\nran O\n")
+    assert run(convert, "in -o out.csv --map PER=").exit_code == 1
+    assert run(convert, "in -o out.csv").exit_code == 0
+
+
 def test_a_command_without_the_choice_names_the_one_that_has_it(folder, capsys):
     (folder / "a.conll").write_text("Ann B-PER O\nran O O\n")
     assert entities(read_documents(["in"], "en", None)) == [("Ann", "PER")]

@@ -13,6 +13,7 @@ from tagger.formats.common.spans.tags import parse_tag, spelling_of
 ENTITY_NAME = re.compile(
     r"(?:.*:)?(?:ne|ner|name|entity|named_?entity|ner_?tags?|ne-coarse-lit)", re.IGNORECASE
 )
+INNER_TAGS = "a row has further tags, for inner entities, which were left out"
 
 _GRAMMAR_NAME = re.compile(r"(?:[ux]?pos|chunk)(?:_?tags?)?", re.IGNORECASE)
 # Phrases, semantic roles, and Penn's and Universal Dependencies' parts of speech.

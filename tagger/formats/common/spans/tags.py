@@ -16,7 +16,7 @@ Tag = tuple[str, str]  # position (B, I, E, S or O) and label
 OUTSIDE: Tag = "O", ""
 
 _PREFIXED = re.compile(r"(?P<position>[BIMELSUbimelsu])[-_](?P<label>[^-\s].*)")
-_SUFFIXED = re.compile(r"(?P<label>[^\W\d_](?:.*[^-\s])?)[-_](?P<position>[BIMELSU])")
+_SUFFIXED = re.compile(r"(?P<label>[^\W\d_](?:.*[^-\s])?)[-_](?P<position>[BIMELSUbi])")
 _POSITIONS = {"B": "B", "I": "I", "M": "I", "E": "E", "L": "E", "S": "S", "U": "S"}
 _CONTINUING = ("I", "M", "E", "L")
 

@@ -67,6 +67,17 @@ def test_one_label_may_begin_another(gap):
     assert [label for _, label in entities(read(text))] == ["Date", "Date of Birth", "Level 10"]
 
 
+def test_a_spaced_token_may_follow_a_running_number():
+    assert entities(read("1 New York B-LOC\n2 is O\n3 far O\n")) == [("New York", "LOC")]
+
+
+def test_labels_without_prefixes_need_not_be_capitals():
+    assert entities(read("#Mira Person\nleft O\nOslo place\n. O\n")) == [
+        ("#Mira", "Person"),
+        ("Oslo", "place"),
+    ]
+
+
 def test_a_token_may_end_in_what_looks_like_a_tag():
     found = read(rows(TAGS) + "Boeing B-52 B-LOC\n")
     assert entities(found)[-1] == ("Boeing B-52", "LOC")
@@ -81,6 +92,7 @@ def test_a_token_may_end_in_what_looks_like_a_tag():
         "Mira\tB-PER\tQ17\nQuell\tI-PER\tQ17\nsaw\tO\nRio\tB-LOC\tRio de Oro\n.\tO\n",
         "Mira B-PER 0.93\nQuell I-PER Q1\nsaw O\nRio B-LOC Q86\n. O\n",
         "Mira NNP B-PER\nQuell I-PER\nsaw VBD O\nRio NNP B-LOC\n. O\n",
+        "word,tag\nMira,B-PER,B-GIVEN\nQuell,I-PER\nsaw,O\nRio,B-LOC\n.,O\n",
         "Mira,B-PER,B-GIVEN\nQuell,I-PER\nsaw,O\nRio,B-LOC\n.,O\n",
     ],
 )
@@ -134,6 +146,12 @@ def test_comments_with_tabs(comment, template):
 def test_a_hashtag_with_a_bad_tag_is_no_comment(row):
     with pytest.raises(InputError, match="line 7: "):
         read(rows(TAGS, "{word}\t{tag}") + f"\n{row}\n")
+
+
+@pytest.mark.parametrize("row", ["#", "# NN", "#win NN", "#win NN foo"])
+def test_a_doubtful_line_inside_a_sentence_is_never_dropped(row):
+    with pytest.raises(InputError, match="line 6: "):
+        read(rows(TAGS, "{word} NN {tag}") + f"{row}\n")
 
 
 HEADING = "TOKEN NE-COARSE-LIT NE-COARSE-METO NE-FINE-LIT NE-NESTED NEL-LIT MISC"
@@ -254,6 +272,16 @@ def test_the_entities_are_found_in_any_order_of_columns(seed):
 def test_entities_far_into_the_file_decide_the_column(template):
     text = (rows("O O O O O", template) + "\n") * 700 + rows(TAGS, template)
     assert entities(read(text)) == NAMES
+
+
+def test_several_columns_of_tags_may_stand_before_the_token():
+    found = read(rows(TAGS, "O\t{tag}\t{word}"))
+    assert (words(found), entities(found)) == ([WORDS], NAMES)
+
+
+def test_hipe_saved_by_a_spreadsheet_keeps_its_tokens():
+    found = read(HIPE.replace('"', "!").replace("\t", ";"), name="in.csv")
+    assert entities(found) == [("M . Quell", "pers"), ("Oslo", "loc"), ("Bo", "pers")]
 
 
 def test_conll_2003s_chunks_need_no_warning_and_are_never_entities():
