@@ -99,7 +99,8 @@ def adapt(
             if name == BASELINE:
                 proposal = files.proposal(task, contest.taggers[name])
         progress("Comparing", 0)
-        report = report_on(contest) | {"proposal": proposal}
+        report = report_on(contest)
+    report["proposal"] = proposal
     if as_json:
         click.echo(json.dumps(report, indent=2))
     else:
