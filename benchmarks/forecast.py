@@ -12,18 +12,21 @@ from benchmarks.forecast_runs import FORETOLD, KNOWN, Run, simulate_runs, split_
 from benchmarks.report import table
 from benchmarks.setting import ENGLISH
 from tagger.arrays import Array
-from tagger.scoring.bootstrap import band, by_document, has_enough_documents, rates
+from tagger.scoring.bootstrap import by_document, has_enough_documents, interval, rates
 from tagger.scoring.forecast import Curve, Estimate, Supply
 
 CORPORA = [ENGLISH, *(corpus for corpus in OTHERS if corpus.folder != "crossner-music")]
 STRATEGIES = ["balanced", "random"]
 DRAWS = 20  # live samples for each run
 SAMPLE_WORDS = 5000
+FLAT_SHARE = 0.25
 LEGEND = f"""\
 Single runs, half `balanced` and half `random`. Error is the mean distance from the F1 that a run
 went on to score on the whole test file; "covered" is how often the 80% interval held that F1. On
 the left the forecast sees the whole file. On the right it sees as much as a live project has
-labelled of its sample, drawn {DRAWS} times; "on itself" is against that sample's later F1."""
+labelled of its sample, drawn {DRAWS} times; "on itself" is against that sample's later F1. A
+forecast is "falsely flat" if the run gained a point or more, and it foretold under a quarter of
+that."""
 
 Runs = Mapping[str, Sequence[Run]]  # by corpus
 
@@ -34,6 +37,8 @@ class Trial(NamedTuple):
     now: float  # the last point that the forecast saw
     same: float  # on the sentences that the forecast saw
     names: int
+    foretold_gain: float
+    gain: float  # on all held-out sentences
 
 
 def run(data: Path) -> str:
@@ -53,11 +58,14 @@ def report(splits: Runs, tests: Runs) -> str:
     rows += [
         _row(f"**All {len(every)} runs**", every, KNOWN, FORETOLD),
         _row("From 2.5k words to 20k", every, 2500, FORETOLD),
+        _row("From 2.5k words to 5k", every, 2500, 5000),
+        _row("From 5k words to 10k", every, 5000, KNOWN),
         _row("From 20k words to the whole pool", every, FORETOLD, None),
         _row("Splits of the training files", chosen_on, KNOWN, FORETOLD),
     ]
     headings = ["From 10k words to 20k", "Error", "Bias", "Covered", "Half-width"]
-    headings += ["Sample: names", "Error", "Error on itself", "Covered", "Half-width"]
+    headings += ["Sample: entities", "Error", "Error on itself", "Covered", "Half-width"]
+    headings += ["Falsely flat"]
     whole = [trial for run in every for trial in trials(run, KNOWN, FORETOLD, live=False)]
     still = fmean(abs(trial.now - trial.truth) for trial in whole)
     return (
@@ -71,21 +79,23 @@ def report(splits: Runs, tests: Runs) -> str:
 def trials(run: Run, known: int, foretold: int | None, *, live: bool) -> Iterator[Trial]:
     """`foretold` None is the whole pool. A live sample is drawn several times."""
     now, then = _point_at(run, known), -1 if foretold is None else _point_at(run, foretold)
-    truth = _f1(run, np.arange(len(run.counts)))[then]
+    before, truth = _f1(run, np.arange(len(run.counts)))[[now, then]]
     supply = Supply(int(run.words[-1]), selected=run.strategy != "random")
     rng = np.random.default_rng(0)
     for _ in range(DRAWS if live else 1):
         rows = _live_sample(run, now, rng) if live else np.arange(len(run.counts))
         if trend := curve_at(run, now, rows).trend(supply):
             seen, names = _f1(run, rows), run.counts[rows, now, 2].sum()
-            yield Trial(trend.at(run.words[then]), truth, seen[now], seen[then], names)
+            later = trend.at(run.words[then])
+            gains = later.value - trend.at(trend.words).value, truth - before
+            yield Trial(later, truth, seen[now], seen[then], names, *gains)
 
 
 def curve_at(run: Run, now: int, rows: Array) -> Curve:
     counts, documents = run.counts[rows, now], run.documents[rows].tolist()
     if has_enough_documents(documents):
         counts = by_document(counts, documents)
-    low, high = band(counts, samples=1000, rng=np.random.default_rng(0))[2]
+    low, high = interval(counts)[2]
     words, f1 = run.words[: now + 1].tolist(), _f1(run, rows)[: now + 1].tolist()
     return Curve(words, f1, entities=int(counts[:, 2].sum()), margin=(high - low) / 2)
 
@@ -118,7 +128,12 @@ def _row(name: str, runs: Sequence[Run], known: int, foretold: int | None) -> li
         f"{fmean(abs(trial.foretold.value - trial.same) for trial in small):.2f}",
         f"{_covered(small) / len(small):.0%}",
         _half_width(small),
+        f"{fmean(map(_is_falsely_flat, small)):.1%}",
     ]
+
+
+def _is_falsely_flat(trial: Trial) -> bool:
+    return trial.gain >= 1 and trial.foretold_gain < FLAT_SHARE * trial.gain
 
 
 def _stopping(runs: Sequence[Run], *, live: bool) -> str:

@@ -19,8 +19,9 @@ from annotator.pool.models import Sentence
 from annotator.projects.access import project_for
 from annotator.projects.choices import check_choice
 from annotator.projects.models import Role
+from tagger.scoring.bootstrap import SIGNIFICANT_BELOW
 from tagger.scoring.pairing import Kind
-from tagger.scoring.report import SIGNIFICANT_BELOW, compare
+from tagger.scoring.report import compare
 
 router = Router()
 MOST_PAIRS = 10**6  # in a sentence, so that a sentence's id and a pair's place make one key

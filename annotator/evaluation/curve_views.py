@@ -64,9 +64,11 @@ def show_curve(request: HttpRequest, project_id: int) -> HttpResponse:
     form.fields["target"].widget.attrs["placeholder"] = f"{forecast.target or 90:g}"
     chart = plot.chart(points, f"{file_stem(project)}-curve")
     forecastable = (plot.rate, plot.against, plot.labels) == ("f1", "words", [None])
-    trend = trend_of(project, points, forecast.words_left)
+    trend, _ = trend_of(project, points, forecast.words_left)
     if forecastable and forecast.ahead and trend:
-        chart["series"].append(plotting.forecast_series(trend, _drawn_until(forecast, trend.words)))
+        chart["series"].append(
+            plotting.forecast_series(trend, _drawn_until(forecast, latest.words))
+        )
     most_words = forecast.ahead[-1].words - latest.words if forecast.ahead else 0
     unlabelled = Sentence.objects.of(project.pk).filter(annotation=None)
     context = {

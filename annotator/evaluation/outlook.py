@@ -9,7 +9,7 @@ from annotator.evaluation.effort import words_an_hour
 from annotator.pool.index.building import catch_up
 from annotator.pool.index.stock import words_left
 from annotator.projects.models import Project
-from tagger.scoring.forecast import FEWEST_ENTITIES, Curve, Supply, Trend
+from tagger.scoring.forecast import FEWEST_ENTITIES, FURTHEST, Curve, Supply, Trend
 
 LOWEST_TARGET, HIGHEST_TARGET = 1, 99.9
 
@@ -48,11 +48,13 @@ class Forecast:
     ahead: tuple[Prospect, ...] = ()  # at each doubling, and last as far as the forecast goes
     flat: bool = False
     rough: bool = False
+    typical: bool = False  # it follows the typical slope more than the curve's own
+    recall_bias: float = 0  # of the points that it rests on
 
 
-def comparable_curve(points: Sequence[Point]) -> Curve:
+def comparable_curve(points: Sequence[Point], recall_bias: float) -> Curve:
     # The trend is in doublings of the words, so a start's point at 0 words has no place in it.
-    usable = [point for point in points if point.comparable and point.words]
+    usable = [p for p in points if p.comparable and p.words and p.recall_bias == recall_bias]
     if not usable:
         return Curve([], [], entities=0, margin=0)
     band = usable[-1].band.f1
@@ -64,9 +66,18 @@ def comparable_curve(points: Sequence[Point]) -> Curve:
     )
 
 
-def trend_of(project: Project, points: Sequence[Point], left: int) -> Trend | None:
-    supply = Supply(points[-1].words + left, selected=project.strategy != "random")
-    return comparable_curve(points).trend(supply)
+def trend_of(project: Project, points: Sequence[Point], left: int) -> tuple[Trend | None, float]:
+    """With the recall bias of its points, since a change of bias is a step and not a slope.
+
+    That is the latest version's if enough points have it, and otherwise an earlier one.
+    """
+    latest = points[-1]
+    supply = Supply(latest.words + left, selected=project.strategy != "random")
+    for recall_bias in dict.fromkeys(point.recall_bias for point in reversed(points)):
+        trend = comparable_curve(points, recall_bias).trend(supply)
+        if trend and latest.words < FURTHEST * trend.words:
+            return trend, recall_bias
+    return None, latest.recall_bias
 
 
 def forecast_of(project: Project, points: Sequence[Point], target: float | None) -> Forecast:
@@ -76,20 +87,22 @@ def forecast_of(project: Project, points: Sequence[Point], target: float | None)
     forecast = Forecast("too-few-points", target, left, pace)
     if not points:
         return forecast
-    latest, trend = points[-1], trend_of(project, points, left)
-    forecast = replace(forecast, rough=latest.measured_on.too_small, flat=should_stop(points))
+    latest, (trend, recall_bias) = points[-1], trend_of(project, points, left)
+    rough, flat = latest.measured_on.too_small, should_stop(points)
+    forecast = replace(forecast, rough=rough, flat=flat, recall_bias=recall_bias)
     if latest.measured_on.entities < FEWEST_ENTITIES:
         return replace(forecast, state="too-few-names")
     if trend:
-        ahead = _ahead(trend)
+        ahead = _ahead(trend, latest.words)
         if target is None:
-            target = min(HIGHEST_TARGET, max(int(latest.f1) + 1, int(ahead[0].f1) if ahead else 0))
-        forecast = replace(forecast, target=target, ahead=ahead)
+            best = max(latest.f1, [p.f1 for p in points if p.recall_bias == recall_bias][-1])
+            target = min(HIGHEST_TARGET, max(int(best) + 1, int(ahead[0].f1) if ahead else 0))
+        forecast = replace(forecast, target=target, ahead=ahead, typical=trend.borrowed > 0.5)
     if target is not None and latest.f1 >= target:
         return replace(forecast, state="reached")
     if trend is None or target is None:
         return forecast
-    needed = trend.needed(target)
+    needed = trend.needed(target, latest.words)
     return replace(
         forecast,
         state=_state(trend, Amount(*needed)),
@@ -108,8 +121,8 @@ def _state(trend: Trend, words: Amount) -> State:
     return "out-of-reach" if words.low is None else "unlikely"
 
 
-def _ahead(trend: Trend) -> tuple[Prospect, ...]:
-    prospects, words = [], trend.words
+def _ahead(trend: Trend, words: int) -> tuple[Prospect, ...]:
+    prospects = []
     while words < trend.horizon:
         words = min(2 * words, trend.horizon)
         prospects.append(Prospect(words, *trend.at(words)))
@@ -117,4 +130,6 @@ def _ahead(trend: Trend) -> tuple[Prospect, ...]:
 
 
 def should_stop(points: Sequence[Point]) -> bool:
-    return comparable_curve(points).is_flat() and not points[-1].measured_on.too_small
+    if not points or points[-1].measured_on.too_small:
+        return False
+    return comparable_curve(points, points[-1].recall_bias).is_flat()

@@ -20,6 +20,7 @@ Sentences = Sequence[Sequence[TokenSpan]]
 PERCENTILES = (2.5, 97.5)
 INTERVAL_SAMPLES = 1000
 ENOUGH_DOCUMENTS = 10
+SIGNIFICANT_BELOW = 0.05
 Z = 1.96
 # Resampling cannot find an outcome that the set lacks, and finds too few of one that is rare in it.
 ENOUGH_OF_EACH = 10  # right and wrong entities
@@ -121,8 +122,8 @@ def paired_bootstrap(
     """Score two taggers on the same resampled sentences (Koehn 2004).
 
     p is twice the share of samples that the better tagger fails to win, since which of them is
-    the better was not said beforehand. It is below 0.05 when the interval leaves out 0. It is
-    never below the sign test's lowest, so that a lead in one sentence is not taken for proof.
+    the better was not said beforehand. It is below 0.05 when the interval leaves out 0. A lead in
+    too few sentences to be significant gets the sign test's p instead.
     """
     labels = sorted({span[2] for side in (gold, first, second) for row in side for span in row})
     counts = np.stack([tally(gold, side, labels).sum(axis=1) for side in (first, second)], axis=1)
@@ -143,7 +144,8 @@ def paired_bootstrap(
         )
     if differing < ENOUGH_DIFFERING:
         low, high = min(low, 0), max(high, 0)
-    return Difference(difference, float(low), float(high), max(p, min(1.0, 2 * 0.5**differing)))
+        p = p if p >= SIGNIFICANT_BELOW else 2 * 0.5**differing
+    return Difference(difference, float(low), float(high), p)
 
 
 def resampled_totals(counts: Tally, samples: int, rng: np.random.Generator) -> Rates:

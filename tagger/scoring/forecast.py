@@ -24,8 +24,8 @@ Z = 1.2816  # the intervals are of 80%
 # Chosen on splits of five corpora's training files; see benchmarks/forecast.py.
 MEMORY = 0.4  # doublings back, over which a point's weight falls to 1/e
 FLAT_MEMORY = 0.7  # longer, so that a short lull is no reason to stop
-TYPICAL_SLOPE = 0.1
-TYPICAL_WORTH = 100  # held-out names whose evidence weighs as much as the typical slope
+TYPICAL_SLOPE = 0.15
+EVEN_ERROR = 0.1  # the level's standard error at which a curve's slope counts as much as that one
 FADING = 0.05  # the rate at which the slope decays, for each doubling
 DEPLETION = 1.5  # how fast selection uses up a pool's best sentences
 WANDER = 0.04  # standard deviation of the level after one doubling
@@ -68,6 +68,7 @@ class Trend:
     level: float
     level_error: float
     slope: float
+    borrowed: float  # the typical slope's share in `slope`
 
     @property
     def horizon(self) -> int:
@@ -82,12 +83,17 @@ class Trend:
         middle, margin = self.level + gain, Z * hypot(self.level_error, wander, GAIN_ERROR * gain)
         return Estimate(_f1(middle), _f1(middle - margin), _f1(middle + margin))
 
-    def needed(self, target: float) -> Needed:
-        """Where the forecast, its upper edge and its lower edge first reach the target."""
-        grid = np.geomspace(self.words, self.horizon, 400).clip(self.words, self.horizon)
+    def needed(self, target: float, labelled: int = 0) -> Needed:
+        """Where the forecast, its upper edge and its lower edge first reach the target.
+
+        The words are counted from `labelled`, if that is past the trend's last point.
+        """
+        now = max(self.words, labelled)
+        end = max(now, self.horizon)
+        grid = np.geomspace(now, end, 400).clip(now, end)
         f1 = np.array([self.at(words) for words in grid])
         value, latest, soonest = (
-            float(grid[reached.argmax()] - self.words) if reached.any() else None
+            float(grid[reached.argmax()] - now) if reached.any() else None
             for reached in (f1 >= target).T
         )
         return Needed(value, soonest, latest)
@@ -110,22 +116,36 @@ class Curve:
         if self.entities < FEWEST_ENTITIES or not self._is_long_enough():
             return None
         worth = np.array([supply.worth(words) for words in self.words])
-        levels = -np.log(1 - np.minimum(self.f1, 99.9) / 100)
-        level, slope, spread = self._line(worth, levels, MEMORY)
-        # Recent points that huddle together say little about the slope.
-        evidence = self.entities * min(1, 2 * spread / MEMORY**2)
-        slope = (evidence * slope + TYPICAL_WORTH * TYPICAL_SLOPE) / (evidence + TYPICAL_WORTH)
-        # The bootstrap of a set without a mistake has no width, though the next name may be one.
-        error = max(100 - self.f1[-1], 100 / self.entities)
-        level_error = max(self.margin / 1.96, 100 / self.entities) / error
-        return Trend(self.words[-1], supply, level, level_error, max(0, slope))
+        level, slope, borrowed = self._fit(worth)
+        return Trend(self.words[-1], supply, level, self._level_error, slope, borrowed)
 
     def is_flat(self) -> bool:
-        """Whether the last doubling of the words gained under a point, on enough names to tell."""
+        """Whether the last doubling of the words gained under a point, and the next should too."""
         if self.entities < ENOUGH_ENTITIES or not self._is_long_enough():
             return False
-        f1, gain, _ = self._line(np.log2(self.words), np.array(self.f1), FLAT_MEMORY)
-        return f1 >= STALLED_F1 and gain < FLAT_GAIN
+        doublings = np.log2(self.words)
+        f1, gain, _ = self._line(doublings, np.array(self.f1), FLAT_MEMORY)
+        level, slope, _ = self._fit(doublings)
+        return f1 >= STALLED_F1 and max(gain, _f1(level + slope) - _f1(level)) < FLAT_GAIN
+
+    @property
+    def _level_error(self) -> float:
+        # A set without a mistake is no proof that the next entity is right.
+        error = max(100 - self.f1[-1], 100 / self.entities)
+        return max(self.margin / 1.96, 100 / self.entities) / error
+
+    def _fit(self, x: Floats) -> tuple[float, float, float]:
+        """The last level, the slope, and the typical slope's share in it.
+
+        A slope rests on the few held-out entities that models get wrong, however many are right.
+        So the less sure the level is, the more the typical slope counts.
+        """
+        levels = -np.log(1 - np.minimum(self.f1, 99.9) / 100)
+        level, own, spread = self._line(x, levels, MEMORY)
+        # Recent points that huddle together say little about the slope.
+        evidence = (EVEN_ERROR / self._level_error) ** 2 * min(1, 2 * spread / MEMORY**2)
+        borrowed = 1 / (1 + evidence)
+        return level, borrowed * TYPICAL_SLOPE + (1 - borrowed) * max(0, own), borrowed
 
     def _is_long_enough(self) -> bool:
         return len(self.words) >= FEWEST_POINTS and self.words[-1] >= 2 * self.words[0]

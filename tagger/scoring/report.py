@@ -12,6 +12,7 @@ import numpy as np
 from tagger.corpus import TokenSpan
 from tagger.scoring import exact
 from tagger.scoring.bootstrap import (
+    SIGNIFICANT_BELOW,
     Difference,
     Sentences,
     Tally,
@@ -26,7 +27,6 @@ from tagger.scoring.pairing import ERRORS, RIGHT_EXTENT, RIGHT_TYPE, Cell, Kind,
 from tagger.scoring.seen import SeenNames
 
 PAIRED_SAMPLES = 10_000
-SIGNIFICANT_BELOW = 0.05
 MEASURES = {
     "exact": "Exact",
     "spans": "Spans only",

@@ -1,16 +1,28 @@
+import json
+import re
+from dataclasses import asdict
+from pathlib import Path
+
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from scipy import stats
 from seqeval.metrics import f1_score
 
 import tagger
 from annotator.evaluation.curve import curve_of
+from annotator.evaluation.outlook import forecast_of
+from annotator.jobs.requests import request_job
 from annotator.labelling.answers import save_answer
 from annotator.pool.documents import load_text
 from annotator.pool.models import Import
 from annotator.projects.creation import add_label
+from annotator.projects.models import Project
+from annotator.transfer.downloads import Export, export_response
+from tagger.cli import commands
 from tests.annotator.helpers import (
     LABEL_OF,
+    Api,
     conll,
     label,
     sentences,
@@ -134,7 +146,67 @@ def test_a_later_test_set_rescores_kept_versions_and_marks_the_rest(pooled, owne
         ("test", True),
         ("sample", False),
     }
-    assert "Not comparable" in signed_in(owner).get(f"/projects/{pooled.pk}/").text
+    overview = signed_in(owner).get(f"/projects/{pooled.pk}/")
+    assert "Not comparable" in overview.text
+    assert [not why for why in overview.context["chart"]["series"][0]["apart"]] == [
+        point.comparable for point in after
+    ]
+
+
+def test_shared_sentences_are_named_and_left_out_here_and_offline(
+    project, owner, teammate, tmp_path
+):
+    headlines = sentences(3)
+    for rows in (headlines, *(sentences(size, first=10 * size) for size in (4, 8, 16))):
+        upload(project, conll(rows), "train")
+    test = sentences(57, first=1000)
+    text = conll([*test[:2], headlines[0], *test[2:30], *headlines[1:], *test[30:]])
+    upload(project, text.replace("Oslo\tB-LOC", "Oslo\tB-PER"), "test")
+    points = curve_of(project)
+    assert [(p.comparable, p.measured_on.sentences) for p in points] == [(True, 57)] * 4
+    assert forecast_of(project, points, None).state != "too-few-points"
+
+    texts, url = [" ".join(words) for words in headlines], f"/projects/{project.pk}"
+    for user, expected in ((owner, texts), (teammate, [None] * 3)):
+        assert [x["text"] for x in Api(user)("GET", f"{url}/curve").json()["shared"]] == expected
+    for path in ("/", "/curve/", "/versions/", "/versions/1/", "/curve/csv/?shared"):
+        assert all(text in signed_in(owner).get(url + path).text for text in texts)
+    theirs = signed_in(teammate).get(f"{url}/curve/").text
+    assert ("3 sentences of the test set" in theirs, texts[0] in theirs) == (True, False)
+    assert signed_in(teammate).get(f"{url}/curve/csv/?shared").status_code == 403
+
+    model, gold, tagged = (str(tmp_path / name) for name in ("model", "gold.jsonl", "out.jsonl"))
+    Path(gold).write_bytes(export_response(Export(project, split="held-out")).getvalue())
+    for point in (points[0], points[-1]):
+        Path(model).write_bytes(project.versions.get(number=point.version).file.read())
+        CliRunner().invoke(commands, ["tag", model, gold, "-o", tagged])
+        offline = json.loads(
+            CliRunner().invoke(commands, ["evaluate", gold, tagged, "--json"]).stdout
+        )
+        assert offline["f1"] == pytest.approx(point.f1)
+        assert offline["interval"]["f1"] == pytest.approx(asdict(point.band.f1))
+
+
+def test_a_recall_bias_adds_a_point_beside_the_one_without_it(tested, owner):
+    for count in (20, 1):
+        label(tested, owner, count)
+    before = [(point.words, 0) for point in curve_of(tested)]
+    for bias, added in ((0.5, 1), (-1, 1), (0, 0)):
+        Project.objects.filter(pk=tested.pk).update(lean=bias)
+        request_job("retrain", tested.pk, by=owner)
+        work()
+        found = [(point.words, point.recall_bias) for point in curve_of(tested)]
+        assert found == before + [(before[-1][0], bias)] * added
+
+
+def test_one_entity_gives_a_wide_band_and_no_advice_to_upload_what_is_there(project, owner):
+    upload(project, "Ada\tB-LOC\nsang\tO\n", "test")
+    upload(project, conll(sentences(40)), "train")
+    (point,) = curve_of(project)
+    assert (point.f1, point.band.f1.low, point.band.f1.high > 75) == (0, 0, True)
+    for path in ("", "curve/", "versions/", "versions/1/"):
+        shown = signed_in(owner).get(f"/projects/{project.pk}/{path}").text
+        assert not re.search(r"(?i)upload a test set|\b0\.0(–| to )0\.0", shown)
 
 
 def test_a_version_that_learnt_from_a_later_test_set_is_marked(project):
@@ -175,17 +247,15 @@ def test_the_overview_is_sent_again_only_when_it_has_changed(tested, owner):
     assert client.get(url, shown).status_code == 200
 
 
-def test_a_version_trained_on_an_undone_file_is_flagged_when_that_becomes_the_test_set(
-    pooled, owner
-):
+def test_no_version_of_an_undone_file_is_scored_when_that_becomes_the_test_set(pooled, owner):
     mistaken = conll(sentences(30, first=1000))
     upload(pooled, mistaken, "train", "mistaken.conll")
-    version = pooled.versions.latest("number")
     source = pooled.imports.get(name="mistaken.conll")
     signed_in(owner).post(f"/projects/{pooled.pk}/imports/{source.pk}/undo/")
     work()
     upload(pooled, mistaken, "test")
-    assert pooled.versions.get(pk=version.pk).measurement.seen == 30
+    label(pooled, owner, 9)
+    assert [(p.sentences, p.measured_on.sentences) for p in curve_of(pooled)] == [(9, 30)]
 
 
 def test_an_undone_test_set_leaves_no_score_behind(tested, owner):

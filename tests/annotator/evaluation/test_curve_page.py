@@ -35,13 +35,13 @@ def curve(tested, owner, monkeypatch):
     label_timed(tested, owner, 6, seconds=10)
     (real,) = curve_of(tested)
 
-    def make(scores, left, names=1000):
+    def make(scores, left, names=1000, margin=2):
         points = [
             replace(
                 real,
                 words=words,
                 f1=f1,
-                band=replace(real.band, f1=Interval(f1 - 2, f1 + 2)),
+                band=replace(real.band, f1=Interval(f1 - margin, f1 + margin)),
                 measured_on=replace(real.measured_on, entities=names, too_small=names < 200),
             )
             for words, f1 in scores.items()
@@ -142,6 +142,31 @@ def test_stopping_is_advised_on_a_flat_curve_that_can_be_trusted(
     assert ["time to stop" in shown.text for shown in (page(tested, owner), overview)] == [
         advised
     ] * 2
+
+
+def test_a_recall_bias_is_marked_and_leaves_the_forecast_alone(tested, owner, curve):
+    points = curve(RISING, left=5000)
+    before = forecast_of(tested, points, None)
+    points.append(replace(points[-1], f1=55, recall_bias=0.5))
+    assert forecast_of(tested, points, None) == before
+    shown = page(tested, owner)
+    assert "This forecast is for the model without a recall bias" in shown.text
+    assert shown.context["chart"]["series"][0]["apart"] == [*[""] * 4, "with recall bias +0.5"]
+    assert "Recall bias +0.5" in signed_in(owner).get(f"/projects/{tested.pk}/").text
+
+    # The words that have been labelled since count toward the target.
+    points.append(replace(points[-1], words=450, f1=56))
+    later = forecast_of(tested, points, before.target)
+    assert later.words.value == pytest.approx(before.words.value - 50, abs=5)
+    points += [replace(points[-1], words=words, f1=words / 100 + 52) for words in (600, 900)]
+    assert forecast_of(tested, points, None).recall_bias == 0.5
+
+
+def test_a_small_sample_that_stands_still_follows_the_usual_slope(tested, owner, curve):
+    found = forecast_of(tested, curve(dict.fromkeys(RISING, 85), 10**5, 131, margin=7), None)
+    assert (found.typical, found.flat, found.state) == (True, False, "in-reach")
+    assert found.ahead[0].f1 > 86.5
+    assert "mostly follows the slope" in page(tested, owner).text
 
 
 def test_points_that_are_not_comparable_are_no_ground_for_a_forecast(tested, curve):

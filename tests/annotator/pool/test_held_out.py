@@ -84,7 +84,7 @@ def test_training_data_is_not_lost_to_an_unlabelled_copy_in_the_sample(pooled):
     assert pooled.versions.latest("number").sentences == 100
 
 
-def test_a_test_set_replaces_the_sample_and_undoing_it_draws_a_new_one(pooled, owner):
+def test_a_test_set_replaces_the_sample_until_it_is_undone(pooled, owner):
     label(pooled, owner, 12)
     upload(pooled, conll(sentences(10, first=500)), "test")
     assert not stored(pooled, split="sample")
@@ -94,5 +94,5 @@ def test_a_test_set_replaces_the_sample_and_undoing_it_draws_a_new_one(pooled, o
     work()
     sample = stored(pooled, split="sample")
     assert sample.exists()
-    assert not sample.filter(annotation__isnull=False).exists()
+    assert sample.filter(annotation__isnull=False).count() == 4
     assert not set(sample) & set(training_sentences(live_imports(pooled.pk)))

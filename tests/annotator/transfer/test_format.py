@@ -26,6 +26,7 @@ FIELDS_LEFT_OUT = {
         date_joined groups user_permissions""",
     "project": "deleted_by",
     "sentences": "source length fingerprint",  # they follow from the rest
+    "answers": "edit_session",  # it means something only to an open page
     "sources": "trained trained_from",  # it is trained again on arrival
     "clusterings": "language word_count class_count",  # of ready-made ones; read from the file
 }

@@ -42,7 +42,10 @@ def test_every_measure_of_a_worked_case():
     assert result["errors"] == dict.fromkeys(kinds, 20) | {"wrong_both": 0}
     assert {"gold": "LOC", "predicted": None, "kind": "missed", "count": 20} in result["confusion"]
     assert 10 < result["interval"]["f1"]["low"] < 25 < result["interval"]["f1"]["high"] < 40
-    assert result["labels"]["PER"]["interval"]["f1"] == {"low": 0, "high": 0}
+    assert result["labels"]["PER"]["interval"]["f1"] == {
+        "low": 0,
+        "high": pytest.approx(8.76, abs=0.01),
+    }
     assert not {"seen", "unseen", "against"} & set(figures("gold found"))
 
 

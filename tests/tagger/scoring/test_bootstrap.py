@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from tagger.corpus import TokenSpan
-from tagger.scoring.bootstrap import band, paired_bootstrap, rates, tally
+from tagger.scoring.bootstrap import band, interval, paired_bootstrap, rates, tally
 from tagger.scoring.exact import score
 
 LABELS = ["LOC", "PER"]
@@ -82,4 +82,30 @@ def test_equal_taggers_and_empty_sets_do_not_differ():
 def test_p_is_never_zero():
     gold = names(40, seeded())
     result = paired_bootstrap(gold, gold, [[]] * 40, samples=999, rng=seeded())
-    assert result == (-100, -100, -100, 0.002)
+    assert (result.difference, result.p) == (-100, 0.002)
+    assert result.low < result.high < -90
+
+
+@pytest.mark.parametrize(("right", "entities"), [(0, 1), (1, 1), (0, 8), (25, 25), (0, 300)])
+def test_an_interval_on_all_right_or_all_wrong_entities_is_wilsons(right, entities):
+    _, recall, f1 = interval(np.array([[right // entities, 1, 1]] * entities))
+    theirs = stats.binomtest(right, entities).proportion_ci(method="wilson")
+    assert recall == pytest.approx([100 * theirs.low, 100 * theirs.high], abs=0.01)
+    assert f1[0] < f1[1]
+
+
+@pytest.mark.parametrize(("entities", "recall"), [(2, 0.6), (5, 0.9), (12, 0.1), (30, 0.97)])
+def test_an_interval_on_few_entities_holds_the_truth(entities, recall):
+    covered = 0
+    for right in range(entities + 1):
+        low, high = interval(np.array([[int(n < right), 1, 1] for n in range(entities)]))[1]
+        covered += (low <= 100 * recall <= high) * stats.binom.pmf(right, entities, recall)
+    assert covered > 0.9
+
+
+@pytest.mark.parametrize("sentences", [1, 3, 5])
+def test_a_lead_in_a_few_sentences_could_be_chance(sentences):
+    gold = [[TokenSpan(0, 1, "PER")]] * sentences
+    result = paired_bootstrap(gold, [[]] * sentences, gold, rng=seeded())
+    assert result.p == pytest.approx(stats.binomtest(sentences, sentences).pvalue)
+    assert result.low <= 0 < result.high

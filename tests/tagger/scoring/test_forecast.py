@@ -66,6 +66,15 @@ def test_only_a_level_curve_on_enough_names_is_flat():
     assert not flat([6] * len(WORDS))
 
 
+@pytest.mark.parametrize("drift", [0, -1, -5])
+def test_a_small_set_that_shows_no_gain_gives_the_usual_slope_and_no_advice_to_stop(drift):
+    scores = list(85 + drift * np.log2(np.array(WORDS) / WORDS[-1]) / 2)
+    small, large = trend(scores, margin=7, entities=131), trend(scores, margin=0.5, entities=20_000)
+    assert small.at(20_000).value - small.at(10_000).value > 1.5
+    assert large.at(20_000).value - large.at(10_000).value < 0.2
+    assert not Curve(WORDS, scores, entities=250, margin=4.5).is_flat()
+
+
 def test_too_little_gives_no_trend():
     assert trend([50, 60, 70], words=[100, 1000, 10_000]) is None
     assert trend([50, 51, 52, 53], words=[1000, 1200, 1500, 1999]) is None
