@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.defaultfilters import pluralize
+from django.utils.text import get_text_list
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
@@ -56,8 +57,8 @@ def switch_account(request: HttpRequest, user_id: int) -> HttpResponse:
             ended = "Their old sessions, API tokens and links do not come back."
             messages.success(request, f"{account} is active, and {way_in}. {ended}")
         else:
-            done = f"{account} is deactivated. Ended: {', '.join(losses)}. Their answers stay."
-            messages.success(request, done)
+            ended = f"That ended {get_text_list(losses, 'and')}."
+            messages.success(request, f"{account} is deactivated. {ended} Their answers stay.")
     return redirect("accounts")
 
 
@@ -93,7 +94,7 @@ def make_reset_link(request: HttpRequest, user_id: int) -> HttpResponse:
                 request, "projects/ask_reset.html", {"account": account, "losses": losses}
             )
         accounts.reset(account, admin)
-        messages.success(request, f"{account} is reset. Ended: {', '.join(losses)}.")
+        messages.success(request, f"Resetting {account} ended {get_text_list(losses, 'and')}.")
         show_next(request, "reset", account.pk)
     return redirect("accounts")
 

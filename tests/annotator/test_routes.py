@@ -22,8 +22,8 @@ from tests.annotator.routes import PROJECT_ROUTES, ROUTES, filled
 
 # The least role that each route needs: the table in docs/admins.md. A new route must be added.
 NEEDS = {
-    "anybody": "login setup join reset-password",
-    "account": "home logout password tokens revoke-token new-project sample import-project",
+    "anybody": "login setup join reset-password logout",
+    "account": "home password tokens revoke-token new-project sample import-project",
     "annotator": """overview progress curve curve-csv desk desk-sync desk-save desk-pace sentences
         desk-score
         sentence request-sentences withdraw-sentences revert-sentence propose-label""",
@@ -37,10 +37,10 @@ NEEDS = {
         start map-start propose-mapping remove-start best-setup cancel-comparison adopt
         restore-plain ask-sample
         comparison-csv lean draw-trade-off trade-off-csv exports export-summary archive
-        delete-project""",
-    "admin": """accounts switch-account switch-admin make-reset-link experiments experiment
-        new-experiment new-project-experiment experiment-means experiment-runs cancel-experiment
-        delete-experiment""",
+        delete-project demote-member experiments experiment new-project-experiment experiment-means
+        experiment-runs cancel-experiment delete-experiment""",
+    "admin": """accounts switch-account switch-admin make-reset-link sign-out-account
+        revoke-any-token new-experiment""",
 }
 ROLES = list(NEEDS)
 
@@ -58,6 +58,7 @@ def ids(tested, owner, teammate, admin):
         setups=[],
         budgets=[],
         seeds=1,
+        project=tested,
         preparation=tested.jobs.first(),
         created_by=admin,
     )
@@ -116,6 +117,8 @@ def test_every_page_follows_the_role_table(ids, outsider, teammate, owner, admin
             else:
                 hidden = user == outsider and needs[name] != "admin"
                 expected[role, name] = "hidden" if hidden else "refused"
+    for name in ("experiments", "new-project-experiment"):  # the outsider leads another project
+        expected["account", name] = "let in"
     assert found == expected
 
 
