@@ -7,7 +7,7 @@ from typing import Any
 from tagger.corpus import Document
 from tagger.formats.common.base import Format, Input
 from tagger.formats.common.doubts import empty_question
-from tagger.formats.common.json.fields import list_of, metadata, object_of, text_of
+from tagger.formats.common.json.fields import keyword, list_of, metadata, object_of, text_of
 from tagger.formats.common.json.signs import written_by
 from tagger.formats.common.json.spans import mark_of
 from tagger.formats.common.json.tasks import Answer, Task, read_tasks
@@ -32,10 +32,11 @@ def _task(value: Any, empty: str | None) -> Task:
 
     marks = [mark for item in list_of(row, "annotation") for mark in _marks(object_of(item), task)]
     progress = row["metadata"] if isinstance(row.get("metadata"), dict) else {}
-    if progress.get("status") not in (None, "done") or progress.get("evaluation") == "INCORRECT":
+    status = keyword(progress.get("status"))
+    if status not in ("", "done") or keyword(progress.get("evaluation")) == "incorrect":
         task.proposals = marks
         task.troubles.append("a text is not done, or was judged incorrect, so it is not labelled")
-    elif marks or progress.get("status") or empty == "no-entities":
+    elif marks or status or empty == "no-entities":
         task.answers = [Answer(marks)]
     elif not empty:
         task.doubt = _EMPTY

@@ -150,7 +150,16 @@ def write(documents: Iterable[Document], troubles: Tally) -> Iterator[bytes]:
         if annotator_of(document.meta):
             troubles.note("spaCy takes no names of annotators, so each is kept in doc.user_data")
         docbin.add(_doc(document, spacy, vocab))
-    yield docbin.to_bytes()
+    yield _not_like_a_bomb(docbin.to_bytes(), sum(tokens.nbytes for tokens in docbin.tokens))
+
+
+def _not_like_a_bomb(packed: bytes, size: int) -> bytes:
+    """A long text that repeats itself packs so well that reading would refuse it."""
+    # Besides the `size` of its arrays, reading counts its words, which are seldom as large.
+    if 2 * size <= limits.UNPACKED_FREELY + limits.MAX_PACKING_RATIO * len(packed):
+        return packed
+    packer = zlib.compressobj(strategy=zlib.Z_HUFFMAN_ONLY)
+    return packer.compress(zlib.decompress(packed)) + packer.flush()
 
 
 def _doc(document: Document, spacy: Any, vocab: Any) -> Any:

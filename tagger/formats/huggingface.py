@@ -26,6 +26,7 @@ from tagger.text.notices import Tally, shown
 from tagger.text.tokens import join_words
 
 _LONGEST_SENTENCE = 2500  # a longer row is a document, to be divided
+_FIRST_BLOCK = 10 << 20  # bytes
 _NO_ENTITIES = ("pos", "upos", "xpos", "chunk")
 
 
@@ -175,7 +176,22 @@ def _text(row: dict[str, Any], words: list[str]) -> str:
 
 
 def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
-    """Every row has the same keys, since the datasets library needs one schema."""
+    """The datasets library needs one schema, which it takes from the first block of a file."""
+    size, typed = 0, set[str]()
+    for row in _rows(documents, troubles):
+        for key in (key for key, value in row.items() if value and key not in typed):
+            typed.add(key)
+            if size >= _FIRST_BLOCK:
+                troubles.note(
+                    f"no row in the first {_FIRST_BLOCK >> 20} MB has {key}, "
+                    "so give load_dataset the file's features"
+                )
+        line = as_line(row)
+        size += len(line.encode())
+        yield line
+
+
+def _rows(documents: Iterable[Document], troubles: Tally) -> Iterator[dict[str, Any]]:
     count = 0
     for number, document in enumerate(documents):
         if number == 0:
@@ -190,7 +206,7 @@ def write(documents: Iterable[Document], troubles: Tally) -> Iterator[str]:
             if name := annotator_of(document.meta):
                 row["annotator"] = name
             count += 1
-            yield as_line(row)
+            yield row
 
 
 FORMAT = Format(

@@ -10,6 +10,7 @@ from tagger.formats import limits
 from tagger.formats.common.base import Format
 from tagger.formats.common.files.zipped import zip_stream
 from tagger.formats.registry import WRITABLE, for_target, named
+from tagger.text.decode import MAX_LINE_CHARACTERS
 from tagger.text.encode import write_bytes
 from tagger.text.notices import Tally, Warn, log_warning
 from tagger.text.tokens import MAX_TEXT_CHARACTERS
@@ -32,6 +33,8 @@ def _pieces(documents: Iterable[Document], chosen: Format, warn: Warn) -> Iterat
         yield from zip_stream((name, [text.encode()]) for name, text in files)
     elif chosen.write:
         for piece in chosen.write(_measured(documents, chosen, troubles), troubles):
+            if chosen.name == "muc" and len(piece) > MAX_LINE_CHARACTERS:
+                troubles.note("a document has so much markup that Forenoon may not read it back")
             yield piece.encode() if isinstance(piece, str) else piece
     troubles.tell(warn)
 

@@ -10,6 +10,7 @@ from tagger.errors import InputError
 from tagger.formats.common.base import Format, Input
 from tagger.formats.common.json.fields import (
     beside_own,
+    keyword,
     list_of,
     metadata,
     object_of,
@@ -56,7 +57,7 @@ def _task(value: Any, key: str) -> Task:
     if row.get("relations"):
         task.troubles.append("relations were left out")
 
-    answer = str(row.get("answer") or "").strip().lower()
+    answer = keyword(row.get("answer"))
     if answer in ("reject", "ignore"):
         task.troubles.append("a rejected or ignored row is not a label")
         return task

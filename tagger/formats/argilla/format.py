@@ -12,7 +12,7 @@ from tagger.formats.argilla.records import Record, record_of
 from tagger.formats.common.base import Format, Input
 from tagger.formats.common.choices import Question
 from tagger.formats.common.doubts import empty_question
-from tagger.formats.common.json.fields import text_key, text_of
+from tagger.formats.common.json.fields import keyword, text_key, text_of
 from tagger.formats.common.json.rows import good_rows, sample
 from tagger.formats.common.json.signs import written_by
 from tagger.formats.common.json.spans import has_spans, mark_of
@@ -75,9 +75,11 @@ def _task(value: Any, key: str, question: str | None, empty: str | None) -> Task
         return [mark_of(item, task.text) for item in spans]
 
     # A record is completed once enough people have submitted a response.
-    is_pending = record.meta.get("status") not in (None, "completed")
+    is_pending = keyword(record.meta.get("status")) not in ("", "completed")
     for name, responses in record.responses.items():
-        for spans, status in (response for response in responses if response.value is not None):
+        for spans, status in (
+            (r.value, keyword(r.status)) for r in responses if r.value is not None
+        ):
             if name != question and (question or spans != []):
                 task.troubles.append(f"a response to the question {shown(name)} was left out")
             elif status == "discarded":

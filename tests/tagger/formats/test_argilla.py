@@ -54,7 +54,7 @@ def nested(*responses, suggestion=None, status="completed", **fields):
         (flat(([MIRA], "submitted"), ([OSLO], "draft"), status="completed"), [MIRA], [], "draft"),
         (flat(*[([span], "submitted") for span in (MIRA, MIRA, OSLO)]), [MIRA], [], "differ"),
         (nested([MIRA], suggestion=[OSLO]), [MIRA], [], None),
-        (nested([]), [], [], None),
+        (nested([], status="Completed "), [], [], None),
         (nested(suggestion=[OSLO], status="pending"), None, ["Oslo"], None),
         (nested([MIRA], status="pending"), None, ["Mira"], "may be a draft"),
         (nested([], status="pending"), None, [], "may be a draft"),

@@ -64,6 +64,15 @@ def test_without_spacy_the_message_gives_the_command(monkeypatch):
         assert sys.executable in str(raised.value)
 
 
+def test_links_to_a_knowledge_base_are_remarked_on(spacy):
+    doc = spacy.blank("en")("Mira ran.")
+    doc.ents = [spacy.tokens.Span(doc, 0, 1, "PER", kb_id="Q1")]
+    warnings = []
+    data = io.BytesIO(spacy.tokens.DocBin(docs=[doc]).to_bytes())
+    assert entities(formats.read(data, name="in", warn=warnings.append)) == [("Mira", "PER")]
+    assert warnings == ["in: a span's 'kb_id' or 'id' was left out"]
+
+
 def test_a_bomb_is_refused_before_spacy_sees_it(monkeypatch):
     monkeypatch.setattr(docbin, "_docs", pytest.fail)
     packer = zlib.compressobj()

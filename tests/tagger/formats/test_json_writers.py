@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from tagger import formats
 from tagger.corpus import sentences_of
 from tagger.errors import InputError
-from tagger.formats import limits, output
+from tagger.formats import huggingface, limits, output
 from tagger.text import tokens
 from tests.tagger.formats.json_files import read_rows, suggested
 from tests.tagger.formats.reading import CHARACTERS, documents, entities, read, words, written
@@ -156,10 +156,27 @@ def test_the_longest_text_fits_a_row_with_a_token_for_each_character():
     assert last * len(f"京[{last}, {last}], ") < limits.MAX_ROW_CHARACTERS / 2
 
 
+def test_tags_that_begin_too_late_for_the_datasets_library_are_remarked_on(monkeypatch):
+    monkeypatch.setattr(huggingface, "_FIRST_BLOCK", 10)
+    given = read_rows({"text": "Mira ran."}, {"text": "Mira ran.", "spans": [[0, 4, "PER"]]})
+    for order, expected in ((given, 1), (given[::-1], 0)):
+        warnings = []
+        written(order, "huggingface", warn=warnings.append)
+        assert sum("has ner_tags, so give load_dataset" in each for each in warnings) == expected
+
+
+def test_a_docbin_of_a_text_that_repeats_itself_is_not_taken_for_a_bomb(monkeypatch):
+    given = read_rows({"text": "北京。" * 3000, "spans": [[0, 2, "LOC"]]})
+    monkeypatch.setattr(limits, "UNPACKED_FREELY", 0)
+    monkeypatch.setattr(limits, "MAX_PACKING_RATIO", 20)
+    assert entities(round_trip(given, "spacy")) == [("北京", "LOC")]
+
+
 def test_what_cannot_be_read_back_whole_is_remarked_on(monkeypatch):
     given, warnings = read_rows({"text": "Mira ran."}, {"text": "Bo"}), []
     monkeypatch.setattr(output, "MAX_TEXT_CHARACTERS", 5)
     monkeypatch.setattr(limits, "MAX_MEMBERS", 4)
-    for format in ("brat", "jsonl"):
+    monkeypatch.setattr(output, "MAX_LINE_CHARACTERS", 30)
+    for format in ("brat", "muc", "jsonl"):
         assert b"".join(formats.serialise(given, format, warn=warnings.append))
-    assert sum("back" in warning for warning in warnings) == 2
+    assert sum("back" in warning for warning in warnings) == 4

@@ -81,6 +81,11 @@ def whole(value: Any) -> int | None:
     return int(value) if is_whole and abs(value) < 10**16 else None
 
 
+def keyword(value: Any) -> str:
+    """Such as a status, in lower case. It is empty if there is none."""
+    return str(value or "").strip().lower()
+
+
 def metadata(row: dict[str, Any], own: Container[str | None]) -> dict[str, Any]:
     shadowed = object_of(row.get(SHADOWED, {}), f'an object under "{SHADOWED}"')
     return {k: v for k, v in row.items() if k not in own and k != SHADOWED} | shadowed

@@ -85,6 +85,8 @@ def sample(source: Input) -> list[Any]:
     if source not in _samples:
         found, size = [], 0
         for row in good_rows(source):
+            if isinstance(row.value, dict) and "forenoon" in row.value:
+                row.value.pop("tokens", None)  # most of a long row, and no sign of anything
             found.append(row.value)
             size += len(row.raw())
             if len(found) == _SAMPLE_ROWS or size > _SAMPLE_CHARACTERS:

@@ -20,6 +20,7 @@ MENDING_REACH = 2  # how far an edge may be moved to meet the quoted text
 Range = tuple[int, int]
 
 _UNEVEN = re.compile("[\U00010000-\U0010ffff]|\r\n")
+_SPACE = re.compile(r"\s")
 _UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}ー]"
 _INSIDE_WORD = regex.compile(rf"(?<=\w)(?<!{_UNSPACED})(?!{_UNSPACED})\w|\p{{M}}")
 _WORD_START = regex.compile(r"(?<![\p{L}\p{N}])[\p{L}\p{N}@#$]")
@@ -83,8 +84,9 @@ def is_stale(text: str, pair: Range, quote: str) -> bool:
     (start, end), quote = pair, quote.strip()
     if says(_plain(text[start:end]), _plain(quote)):
         return True
-    place = text.find(quote, max(start - len(quote) + 1, 0), end + len(quote) - 1)
-    if place < 0 or end - start == len(quote) or cuts(text, (pair,)):
+    first = max(start - len(quote) + 1, 0)
+    place = first + _SPACE.sub(" ", text[first : end + len(quote) - 1]).find(_SPACE.sub(" ", quote))
+    if place < first or end - start == len(quote) or cuts(text, (pair,)):
         return False
     is_resized = abs(end - start - len(quote)) > MENDING_REACH
     counts_bytes = end - start == len(quote.encode(errors="replace"))

@@ -130,6 +130,7 @@ def quoted(name, quote, unit="code-points"):
     ("name", "quote"),
     [
         ("Mira Quell", "ra Que"),
+        ("Mira Quell", "ra\nQue"),
         ("Mira Quell", "ira Quell"),
         ("Mira Quell", "Mira"),
         ("Mira", "Mira Quell Junior"),
