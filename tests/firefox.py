@@ -1,6 +1,5 @@
-"""Find and start Firefox for the desk's tests. Run as a module, install it where that is easy."""
+"""Find Firefox for the desk's tests. Run as a module, install it where that is easy."""
 
-import os
 import shutil
 
 from tests.chromium import install_from_debian
@@ -23,21 +22,12 @@ QUIET = {
     "dom.push.connection.enabled": False,
     "extensions.systemAddon.update.enabled": False,
     "extensions.update.enabled": False,
-    "services.settings.server": "data:,#remote-settings-dummy/v1",
     "toolkit.telemetry.unified": False,
 }
 
 
 def find_firefox():
     return next(filter(None, map(shutil.which, NAMES)), None)
-
-
-def launch_firefox(playwright, path):
-    """Playwright drives an unpatched Firefox through WebDriver BiDi, on this channel."""
-    environment = os.environ | {"MOZ_REMOTE_SETTINGS_DEVTOOLS": "1"}  # or the server is fixed
-    return playwright.firefox.launch(
-        channel="moz-firefox", executable_path=path, firefox_user_prefs=QUIET, env=environment
-    )
 
 
 def main():

@@ -20,10 +20,16 @@ def browser():
 
 
 @pytest.fixture
-def page(browser):
+def device():
+    """A test that parametrises this gets another screen."""
+    return {"viewport": {"width": 1280, "height": 800}}
+
+
+@pytest.fixture
+def page(browser, device):
     """Fails its test on a script error or a breach of the content security policy."""
     problems = []
-    context = browser.new_context(viewport={"width": 1280, "height": 800})
+    context = browser.new_context(**device)
     context.on("weberror", lambda error: problems.append(str(error.error)))
     context.on("console", lambda m: "Content Security Policy" in m.text and problems.append(m.text))
     yield context.new_page()

@@ -5,12 +5,13 @@ from django.core.files.base import ContentFile
 from django.test import Client
 from django.utils import timezone
 
+from annotator.evaluation.starting.trade_off import set_lean
 from annotator.labelling.answers import save_answer
 from annotator.labelling.desk import least_sure, owner_key
 from annotator.labelling.models import Answer, Lease, QueueEntry, Skip
 from annotator.pool.imports.importing import start_import
 from annotator.projects.creation import create_project
-from tests.annotator.helpers import label, signed_in, stored, upload
+from tests.annotator.helpers import label, signed_in, stored, upload, work
 
 
 def post(project, user, name, body, client=None):
@@ -118,6 +119,41 @@ def test_the_sentence_ahead_follows_a_new_ranking(tested, owner, teammate, still
     assert ids_of(sync(tested, owner, holding=[current, fresher["id"]], ahead=fresher["id"])) == []
     tested.refresh_from_db()
     assert tested.served == served
+
+
+def test_the_sentence_on_screen_follows_a_new_setup_but_not_more_answers(
+    tested, owner, teammate, monkeypatch
+):
+    def resuggested(shown):
+        current = {"sentence": shown["id"], "setup": shown["setup"]}
+        return sync(tested, owner, holding=holding, current=current).get("resuggested")
+
+    monkeypatch.setattr("annotator.training.ranking.QUEUE_DEPTH", 8)  # too short to hold it
+    cold, ahead = sync(tested, owner, count=2)["sentences"]
+    holding = [cold["id"], ahead["id"]]
+    assert resuggested(cold) is None
+    label(tested, teammate, 8)
+    assert resuggested(cold | {"setup": None}) is None  # somebody has begun on it
+    first = resuggested(cold)
+    assert (first["id"], cold["reason"], first["reason"]) == (cold["id"], "cold-start", "ranked")
+    assert resuggested(cold) == first  # for a second tab
+    label(tested, teammate, 2)
+    assert resuggested(first) is None
+
+    set_lean(tested, 1)
+    work()
+    biased = resuggested(first)
+    assert biased["spans"] == QueueEntry.objects.get(sentence=cold["id"]).suggestions
+    assert biased["spans"] == Lease.objects.get(sentence=cold["id"]).suggestions
+    assert ids_of(sync(tested, owner, count=2)) == holding
+
+
+def test_the_sentence_ahead_follows_a_new_recall_bias(tested, owner):
+    label(tested, owner, 8)
+    holding = ids_of(sync(tested, owner, count=2))
+    set_lean(tested, 1)
+    work()
+    assert ids_of(sync(tested, owner, holding=holding, ahead=holding[1]))
 
 
 def test_a_held_out_sentence_is_never_swapped_and_has_no_suggestions(pooled, owner, teammate):
