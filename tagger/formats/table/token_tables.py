@@ -162,7 +162,8 @@ class TokenTable:
         return False
 
     def _document(self, sentences: list[list[Row]], is_marked: bool) -> Document:
-        lines, tokens, spans, given, start = [], [], [], [], 0
+        lines, spans, given, start = [], [], [], 0
+        tokens: list[tuple[int, int]] = []
         firsts = accumulate(map(len, sentences), initial=0)
         for first, rows in zip(firsts, sentences, strict=False):
             line, offsets = join_words([row.cells[self._word].strip() for row in rows], start)
