@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 from statistics import median
 
@@ -17,6 +17,7 @@ Kind = Resource.Kind
 LINES_READ, FILES_READ = 300, 20
 MOST_ENTRY_WORDS, MOST_ENTRY_CHARACTERS = 4, 40  # of a list's middling entry
 _PATHS_LINE = re.compile(r"[01]+[\t ]\S+([\t ][0-9]+)?$")
+_AFTER_ENTRY = re.compile(r"(\t|:\w+=).*")  # further columns, or GATE's features
 _LOOKS_LIKE = {
     Kind.TEXT: "running text",
     Kind.PATHS: "word clusters",
@@ -48,7 +49,8 @@ def _likely_kind(path: Path, encoding: str | None, name: str) -> Kind | None:
         return Kind.WORDNET
     if "lists.def" in members:
         return Kind.WORD_LISTS
-    lines = (line.strip() for file in files for line in read_lines(file, encoding, name))
+    texts = (read_lines(file, encoding, name, warn=lambda _: None) for file in files)
+    lines = (line.strip() for text in texts for line in text)
     return _kind_of_lines(list(filter(None, islice(lines, LINES_READ))))
 
 
@@ -58,7 +60,7 @@ def _kind_of_lines(lines: list[str]) -> Kind | None:
 
     if share(map(_PATHS_LINE.match, lines)) > 0.9:
         return Kind.PATHS
-    entries = [line.split("\t")[0] for line in lines]
+    entries = [entry for entry, _ in groupby(_AFTER_ENTRY.sub("", line) for line in lines)]
     if not entries:
         return None
     words, stops = (

@@ -43,7 +43,10 @@ def map_word_lists(request: HttpRequest, project_id: int, resource_id: int) -> H
         return render(request, "pool/word_lists.html", {"resource": resource, "lists": lists})
     labels = {str(label.pk): label for label in resource.project.labels.all()}
     for each in lists:
-        each.label = labels.get(request.POST.get(f"list-{each.pk}", ""))
+        chosen = labels.get(request.POST.get(f"list-{each.pk}", ""))
+        # The page does not offer an archived label, so a list keeps that until it gets another.
+        if chosen or str(each.label_id) in labels:
+            each.label = chosen
     save_labels_of(lists, project_id)
     messages.success(request, "Saved. Matches are suggested until there is a model.")
     return redirect("resources", project_id)

@@ -7,7 +7,9 @@ from tagger.errors import InputError
 from tagger.formats.common.choices import Ambiguous, Findings, Question
 
 MOST_NAMED = 12
-_HOW = "To tag another, upload the file again with its name under “Column of the text”."
+_HOW = (
+    "To tag another, upload the file again and give that column’s name under “Column of the text”."
+)
 
 
 def without_column_questions(

@@ -28,7 +28,7 @@ from tagger import corpus, formats
 from tagger.errors import InputError
 from tagger.explaining import Rated
 from tagger.formats.common.choices import Choices, Findings
-from tagger.formats.jsonl import line_of
+from tagger.formats.jsonl import pieces_of
 
 RESULTS_KEPT = 10
 REST_OF_POOL = "The rest of the pool"
@@ -116,7 +116,8 @@ def _write(tagging: Tagging, rated: Iterable[Rated], file: IO[bytes]) -> None:
         marks = {"model_labelled": True, "model_version": tagging.version}
         document.meta["forenoon_origin"] = (given if isinstance(given, dict) else {}) | marks
         sure = [each for sentence in confidences for each in sentence]
-        file.write(line_of(document, sure if document.sentences else None).encode())
+        pieces = pieces_of(document, sure if document.sentences else None)
+        file.writelines(map(str.encode, pieces))
         tagging.words += sum(len(sentence.words) for sentence in document.sentences)
         tagging.entities += len(sure)
 

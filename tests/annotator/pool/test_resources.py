@@ -138,3 +138,12 @@ def test_a_file_of_another_kind_gets_a_hint_whether_it_is_refused_or_not(project
 
 def test_text_with_a_token_a_line_is_not_taken_for_a_list(project, owner):
     assert add(project, owner, "text", "a.conll", conll(sentences(60))).warnings == []
+
+
+def test_saving_the_lists_keeps_a_label_that_is_archived(project, owner):
+    add(project, owner, "word-lists", "PER.txt", "Ada\nBoris\n")
+    people = WordList.objects.get()
+    project.labels.filter(name="PER").update(state="archived")
+    address = f"/projects/{project.pk}/resources/{people.resource_id}/lists/"
+    signed_in(owner).post(address, {f"list-{people.pk}": ""})
+    assert WordList.objects.get().label_id == people.label_id is not None
