@@ -111,7 +111,7 @@ def manage_tokens(request: HttpRequest) -> HttpResponse:
         show_next(request, "token", token.pk)
         return redirect("tokens")
     context: dict[str, object] = {"form": form, "tokens": user.tokens.order_by("-id")}
-    for token in user.tokens.filter(pk=to_show(request, "token")):
+    for token in user.tokens.filter(pk__in=to_show(request, "token")):
         context["new_token"] = accounts.issue_token(token)
     return render(request, "projects/tokens.html", context)
 

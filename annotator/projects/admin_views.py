@@ -31,7 +31,7 @@ def manage_accounts(request: HttpRequest) -> HttpResponse:
         "accounts": User.objects.order_by("username"),
         "tokens": accounts.working_tokens().select_related("user").order_by("user__username", "id"),
     }
-    for account in User.objects.filter(pk=to_show(request, "reset"), is_active=True):
+    for account in User.objects.filter(pk__in=to_show(request, "reset"), is_active=True):
         if not account.has_usable_password():
             link = to_pass_on(request, accounts.reset_path(account, admin))
             context |= {"link": link, "forgetful": account}

@@ -47,4 +47,6 @@ def doubts_in(project_id: int, name: str, label: Label | None = None) -> list[st
     """About a name for `label`, or for a new one, beside the labels that are or may be in use."""
     states = (Label.State.ACTIVE, Label.State.PROPOSED, Label.State.ARCHIVED)
     others = Label.in_any_state.filter(project=project_id, state__in=states)
-    return doubts_about(name, others.exclude(pk=label and label.pk).values_list("name", flat=True))
+    if label:
+        others = others.exclude(pk=label.pk)
+    return doubts_about(name, others.values_list("name", flat=True))

@@ -36,7 +36,8 @@ def manage_members(request: HttpRequest, project_id: int) -> HttpResponse:
         return _members_page(request, project, form=form, **_new_link(request, project))
     user, role = form.cleaned_data["username"], form.cleaned_data["role"]
     with errors_as_messages(request), transaction.atomic():
-        if (held := role_of(project, user)) in (role, Role.LEAD):
+        held = role_of(project, user)
+        if held and held in (role, Role.LEAD):
             _say_unchanged(request, user, Role(held))
         else:
             set_role(project, user_of(request), user, role)
@@ -123,7 +124,7 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
 
 def _new_link(request: HttpRequest, project: Project) -> dict[str, object]:
     new = to_show(request, f"invitation to {project.pk}")
-    if invitation := invitations.open_invitations(project.pk).filter(pk=new).first():
+    if invitation := invitations.open_invitations(project.pk).filter(pk__in=new).first():
         return {"link": to_pass_on(request, invitations.issue_link(invitation)), "new": invitation}
     return {}
 

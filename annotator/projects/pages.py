@@ -12,9 +12,10 @@ def show_next(request: HttpRequest, what: str, pk: int) -> None:
     request.session[f"show {what}"] = pk
 
 
-def to_show(request: HttpRequest, what: str) -> int | None:
-    pk: int | None = request.session.pop(f"show {what}", None)
-    return pk
+def to_show(request: HttpRequest, what: str) -> list[int]:
+    """The id that is waiting, if there is one."""
+    pk = request.session.pop(f"show {what}", None)
+    return [] if pk is None else [pk]
 
 
 def already_gone(request: HttpRequest, title: str, back: str) -> HttpResponse:
