@@ -100,7 +100,10 @@ def map_labels(
         if unknown := sorted(changes.keys() - source.names.keys()):
             raise InputError(f"The source has no label named {shown(unknown[0])}.")
         before = names_for(project, source.mapping)
-        source.mapping = label_ids(project, {**before, **changes})
+        # The rest keep their ids, so one that is mapped to an archived label comes back with it.
+        changes = {theirs: ours for theirs, ours in changes.items() if ours != before.get(theirs)}
+        kept = {theirs: pk for theirs, pk in source.mapping.items() if theirs not in changes}
+        source.mapping = kept | label_ids(project, changes)
         if (after := names_for(project, source.mapping)) == before:
             return None
         lost = losses.of_results(project) + ([] if after else losses.of_versions(project))

@@ -11,6 +11,7 @@ from annotator.evaluation.versions.evidence import Evidence
 from annotator.jobs.requests import request_job
 from annotator.labelling.leases import lease_next
 from annotator.projects.creation import create_project
+from annotator.projects.models import Label
 from annotator.training import starts
 from annotator.training.labels import changes, merging
 from annotator.training.versions import model_response
@@ -146,6 +147,9 @@ def test_a_models_mapping_can_be_changed_and_follows_the_labels(pooled, owner, m
     changes.archive(other.labels.get(name="person"))
     work()
     assert names(live(other), TEXT) == [("Lima", "TOWN")]
+    api("PATCH", path, {"labels": {"PER": None, "LOC": "PLACE"}})  # as the page sends it
+    changes.restore(Label.in_any_state.get(project=other, name="person"))
+    assert api("GET", path).json()["labels"] == {"LOC": "PLACE", "PER": "person"}
 
     assert api("DELETE", path).status_code == 204
     work()
