@@ -55,3 +55,14 @@ def test_a_lead_starts_from_a_corpus_adopts_a_setup_and_leans(server, api, page)
 
     wait_until(lambda: "leaning 0.4" in latest_version(), "a leaning version")
     assert "from news.conll, by joint-clusters" in latest_version()
+
+    page.goto(f"{server.url}{home}/start/")
+    page.get_by_role("button", name="Propose a mapping").click()
+    expect(page.get_by_text("Proposed: PER.")).to_be_visible(timeout=120_000)
+    assert flaws(page, ["light"]) == []
+    page.get_by_role("button", name="Remove").dblclick()
+    expect(page.get_by_text("The adopted joint-clusters model")).to_be_visible()
+    assert api.call("GET", f"{home}/start")["method"] == "joint-clusters"
+    page.get_by_role("button", name="Remove the start").click()
+    expect(page.get_by_text("and the adopted joint-clusters model.")).to_be_visible()
+    expect(page.get_by_role("heading", name="Starting from nothing")).to_be_visible()
