@@ -46,12 +46,25 @@ def run(data: Path, names: Iterable[str] = TRANSFERS) -> str:
     return section(results)
 
 
-def measure(transfer: Transfer) -> dict[str, Any]:
+def run_again(data: Path, method: str) -> str:
+    """Measure one method's rows again. The other rows, and which is chosen, stay as they are."""
+    results = json.loads(RESULTS.read_text())
+    for name, result in results.items():
+        rows = {row["name"]: row for row in result["methods"]}
+        if method in rows:
+            with tempfile.TemporaryDirectory() as folder:
+                fresh = measure(TRANSFERS[name](data, Path(folder)), [BASELINE, method])
+            result["methods"] = [*(rows | {method: fresh["methods"][-1]}).values()]
+            RESULTS.write_text(json.dumps(results, indent=1) + "\n")
+    return section(results)
+
+
+def measure(transfer: Transfer, methods: Iterable[str] = METHODS) -> dict[str, Any]:
     """One command runs all methods, since they share the reading, the clusters and some models.
 
     The default set goes first, so the time at which it ends is what it would take alone.
     """
-    order = sorted(METHODS, key=lambda name: not METHODS[name].default)
+    order = sorted(methods, key=lambda name: not METHODS[name].default)
     if "--target-labelled" in transfer.options:
         order = [n for n in order if METHODS[n].default or n in LEARN_FROM_TARGET_LABELS]
     options = ["--seeds", SEEDS, "--json", *(f"--method={name}" for name in order)]
@@ -105,7 +118,7 @@ def _rows(transfer: str, result: Mapping[str, Any]) -> Iterator[list[str]]:
             f"{method['f1']:.1f}" + ("" if error is None else f" ± {error:.1f}"),
             "" if p is None else f"{method['gain']:+.1f}",
             "" if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}",
-            f"{method['seconds']:.0f}",
+            "" if method["seconds"] is None else f"{method['seconds']:.0f}",
             f"{method['peak_bytes'] / 1e9:.1f}",
             PAPER.get((transfer, name), ""),
         ]
