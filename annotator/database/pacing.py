@@ -21,7 +21,6 @@ LONGEST_REST = 0.02  # seconds; a longer turn was spent waiting for others
 _PRAGMAS = {
     "synchronous": 1,  # NORMAL: the next checkpoint, or anybody's commit, syncs the log
     "journal_size_limit": LONG_LOG_BYTES,  # overwriting the file costs less than growing it
-    "cache_size": -32_000,  # in kB: each new row changes a page of every index with random keys
     "temp_store": 2,  # MEMORY, for the journal by which a statement is undone
 }
 
@@ -33,13 +32,17 @@ class Pace:
     Inside a transaction, which no thread could share, everything is done plainly.
     """
 
+    def __init__(self, cache_kb: int = 32_000) -> None:
+        """SQLite's cache is large, as each new row changes a page of every index on random keys."""
+        self._cache_kb = cache_kb
+
     def __enter__(self) -> Self:
         self._stack, self._free_until = ExitStack(), 0.0
         self._writing: Future[None] | None = None
         self._checkpoints: list[Future[None]] = []  # since the log could last start afresh
         self._vendor = None if connection.in_atomic_block else connection.vendor
         if self._vendor == "sqlite":
-            self._stack.enter_context(pragmas(**_PRAGMAS))
+            self._stack.enter_context(pragmas(cache_size=-self._cache_kb, **_PRAGMAS))
         self._thread = self._stack.enter_context(ThreadPoolExecutor(1))
         return self
 

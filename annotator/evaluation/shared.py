@@ -5,8 +5,10 @@ sentences, and none has seen any of those.
 """
 
 import hashlib
+from array import array
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from itertools import chain, compress
 
 from django.core.cache import cache
 
@@ -55,11 +57,13 @@ def shared_in(project: Project, sources: Collection[Import] | None = None) -> Sh
 
 def _find(project: Project, test_sets: list[int]) -> list[int]:
     test = Sentence.objects.filter(project=project, split=Split.TEST, source__in=test_sets)
-    fingerprints = dict(test.filter(annotation__isnull=False).values_list("id", "fingerprint"))
-    learnt = learnt_by(project.versions.all(), fingerprints.values())
+    rows = test.filter(annotation__isnull=False).values_list("id", "fingerprint")
+    pairs = array("q", chain.from_iterable(rows.iterator()))
+    ids, fingerprints = pairs[::2], pairs[1::2]
+    learnt = learnt_by(project.versions.all(), fingerprints)
     shared: set[int] = set()
     for own in sorted(set(map(frozenset, learnt.values())), key=lambda x: (len(x), sorted(x))):
-        wider = shared | {pk for pk, fingerprint in fingerprints.items() if fingerprint in own}
+        wider = shared | set(compress(ids, map(own.__contains__, fingerprints)))
         if len(wider) <= MOST_LEFT_OUT * len(fingerprints):
             shared = wider
     return sorted(shared)

@@ -10,6 +10,9 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
+from django.db.models import JSONField, Value
+from django.db.models.functions import Cast
+
 from annotator.pool.cuts import MOST_CUTS, rewound
 from annotator.pool.imports.storing import fingerprint
 from annotator.pool.models import Import, Sentence, Split
@@ -126,8 +129,12 @@ class Checks:
             raise ValueError("it needs a band for each label that it counts, and one for all")
         if any(correct > min(rest) for correct, *rest in row["counts"].values()):
             raise ValueError("more names are correct than were predicted or labelled")
-        for sentence_id, spans in row["predictions"].items():
-            self._fit(spans, int(sentence_id), 0)
+        entries = []
+        for part in filter(None, row["predictions"]):
+            for sentence_id, spans in part.items():
+                self._fit(spans, int(sentence_id), 0)
+            entries.append(json.dumps(part)[1:-1])
+        row["predictions"] = Cast(Value(f"{{{', '.join(entries)}}}"), JSONField())
 
     def _document_with(self, document_id: int) -> Any:
         while self._document_id < document_id:

@@ -10,7 +10,7 @@ from django.db.models import FileField, ForeignKey, JSONField, Q
 
 from annotator.database.bulk import BULK_LOAD, insert_for_ids, update_statistics
 from annotator.database.pacing import Pace
-from annotator.evaluation.measuring import HeldOut
+from annotator.evaluation.digests import current_digests
 from annotator.evaluation.models import Measurement
 from annotator.jobs.running import Run
 from annotator.labelling.review.disputes import infer_settlements
@@ -20,12 +20,13 @@ from annotator.projects.models import Label, Project
 from annotator.training.versions import next_number
 from annotator.transfer.archive.checks import Checks, Values
 from annotator.transfer.archive.files import Files, check_file
-from annotator.transfer.archive.reading import Archive
+from annotator.transfer.archive.reading import Archive, cause_of
 from annotator.transfer.archive.rows import CURRENT
 from annotator.transfer.archive.tables import CONTENTS, LABELS, MB, PROJECT, Table
 from tagger.errors import InputError
 
 BATCH, BATCH_BYTES = 500, 2 * MB
+CACHE_KB = 4000  # SQLite fills whatever it is given, and this holds a batch
 _UNTIL_READ = {"clusterings": {"word_count": 0, "class_count": 0}}  # from their files
 
 Line = tuple[int, int | None, Values]  # its number, its id in the archive, and its row
@@ -59,7 +60,7 @@ class Loader:
 
     def fill(self, project: Project) -> None:
         """Call once the ids of the people are known."""
-        with Pace() as pace:
+        with Pace(CACHE_KB) as pace:
             for table in CONTENTS:
                 self._load(table, project, pace)
         if self.archive.counts["sentences"] >= BULK_LOAD:
@@ -69,11 +70,11 @@ class Loader:
         in_use = Q(pinned=True) | Q(number=next_number(project) - 1)
         if version := project.versions.filter(in_use, file="").first():
             raise self.archive.error(f"{version} is in use, and has no file", "versions.jsonl")
-        held_out = HeldOut(project)
+        digests = current_digests(project)
         measured = Measurement.objects.filter(version__project=project)
         with self.run.publishing():
-            measured.filter(predicted_on=CURRENT).update(predicted_on=held_out.sentence_digest)
-            measured.filter(scored_on=CURRENT).update(scored_on=held_out.gold_digest)
+            for column, digest in digests.items():
+                measured.filter(**{column: CURRENT}).update(**{column: digest})
             if not self._records_verdicts:
                 infer_settlements(project.pk)
 
@@ -154,4 +155,4 @@ class Loader:
         except ValueError as error:
             if isinstance(error, InputError) and error.source:
                 raise
-            raise self.archive.error(str(error), table.member, line) from None
+            raise self.archive.error(cause_of(error), table.member, line) from None

@@ -12,7 +12,16 @@ from typing import IO, Any
 
 from pydantic import BaseModel, ValidationError
 
-from annotator.transfer.archive.tables import FORMAT, MANIFEST, MB, TABLES, VERSION, Table
+from annotator.transfer.archive.predictions import read_measurement
+from annotator.transfer.archive.tables import (
+    FORMAT,
+    MANIFEST,
+    MB,
+    MEASUREMENTS,
+    TABLES,
+    VERSION,
+    Table,
+)
 from annotator.transfer.archive.values import Ids
 from tagger.errors import InputError
 from tagger.text.notices import shown
@@ -112,7 +121,7 @@ class Archive:
                     if (row_id := getattr(row, "id", number)) <= last_id:
                         raise ValueError(f"ids must ascend, but {row_id} follows {last_id}")
                 except ValueError as error:
-                    raise self.error(_cause(error), table.member, number) from None
+                    raise self.error(cause_of(error), table.member, number) from None
                 last_id = row_id
                 yield number, len(line), row
         if number < count:
@@ -124,6 +133,8 @@ class Archive:
         check_values(line)
         if b"\\u0000" in line and _NUL.search(line):
             raise ValueError("it holds the character U+0000, which is not text")
+        if table is MEASUREMENTS:
+            return read_measurement(line, self.ids)
         return table.row.model_validate_json(line, context=self.ids)
 
     def _read_manifest(self) -> dict[str, int]:
@@ -135,7 +146,7 @@ class Archive:
         try:
             manifest = Manifest.model_validate_json(content)
         except ValidationError as error:
-            raise self.error(_cause(error), MANIFEST) from None
+            raise self.error(cause_of(error), MANIFEST) from None
         if manifest.format != FORMAT:
             raise self.error(f"its format is {shown(manifest.format)}, not {FORMAT}", MANIFEST)
         if manifest.version > VERSION:
@@ -160,7 +171,7 @@ def check_values(json_text: bytes) -> None:
         raise ValueError(f"it holds more than {MOST_KEYS_A_LINE:,} keys")
 
 
-def _cause(error: ValueError) -> str:
+def cause_of(error: ValueError) -> str:
     if not isinstance(error, ValidationError):
         return str(error)
     if error.error_count() > 100:  # listing them would take more memory than the line

@@ -69,6 +69,9 @@ DOCUMENTS = Table(
     most_rows=20_000_000,
     longest_line=_LONG,
 )
+MEASUREMENTS = Table(
+    "measurements", rows.Measurement, Measurement, "version__project", longest_line=_LONG
+)
 CONTENTS = (
     LABELS,
     Table("imports", rows.Import, pool.Import, only=_finished(""), most_rows=50_000),
@@ -107,6 +110,6 @@ CONTENTS = (
     Table("adoptions", rows.Adoption, Adoption, most_rows=1, longest_line=_LONG),
     Table("versions", rows.Version, ModelVersion, most_rows=10_000),
     Table("trained_on", rows.TrainedOn, TrainedOn, "version__project", longest_line=_LONG),
-    Table("measurements", rows.Measurement, Measurement, "version__project", longest_line=_LONG),
+    MEASUREMENTS,
 )
 TABLES = (PEOPLE, PROJECT, *CONTENTS)

@@ -9,18 +9,21 @@ from typing import Any
 
 from django.core.files import File
 from django.core.files.storage import default_storage
-from django.db.models import FileField, ForeignKey, QuerySet
+from django.db.models import FileField, ForeignKey, QuerySet, TextField
+from django.db.models.functions import Cast
 
 from annotator.database.bulk import id_batches
-from annotator.evaluation.measuring import HeldOut
+from annotator.evaluation.digests import current_digests
 from annotator.projects.models import Project, User
 from annotator.transfer.archive.rows import CURRENT
 from annotator.transfer.archive.snapshot import at_one_moment
 from annotator.transfer.archive.tables import (
     CONTENTS,
+    DOCUMENTS,
     FORMAT,
     MANIFEST,
     MB,
+    MEASUREMENTS,
     PEOPLE,
     TABLES,
     VERSION,
@@ -59,9 +62,7 @@ def _archive(project_id: int) -> Generator[bytes, None, None]:
         rows = rows_in(project_id)
         counts = {name: found.count() for name, found in rows.items()}
         manifest = {"format": FORMAT, "version": VERSION, "tables": counts}
-        held_out = HeldOut(Project.objects.get(pk=project_id))
-        today = {"predicted_on": held_out.sentence_digest, "scored_on": held_out.gold_digest}
-        del held_out
+        today = current_digests(Project.objects.get(pk=project_id))
         members: list[tuple[str, Iterable[bytes]]] = [
             (MANIFEST, [json.dumps(manifest, indent=2).encode()]),
             *((table.member, _lines(table, rows[table.name], today)) for table in TABLES),
@@ -101,8 +102,11 @@ def _lines(table: Table, rows: QuerySet[Any], today: Mapping[str, str]) -> Itera
     digests = [column for column in columns if column in today]
     encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=_plain).encode
     # By their ids, or the database would sort all the rows before it gave the first.
-    batches = id_batches(rows, 20 if table.longest_line > 16 * MB else None)
-    stored = table.model._base_manager.order_by("pk").values_list("pk", *columns)
+    batches = id_batches(rows, _rows_at_once(table))
+    # Parsed, the predictions for a large test set would take ten times the room of their text.
+    unparsed = {"predictions": Cast("predictions", TextField())} if table is MEASUREMENTS else {}
+    wanted = [unparsed.get(column, column) for column in columns]
+    stored = table.model._base_manager.order_by("pk").values_list("pk", *wanted)
     lines, size = [], 0
     for pk, *values in (row for ids in batches for row in stored.filter(pk__in=ids)):
         row = dict(zip(columns, values, strict=True))
@@ -110,12 +114,20 @@ def _lines(table: Table, rows: QuerySet[Any], today: Mapping[str, str]) -> Itera
             row[column] = _file_name(table, column, pk) if row[column] else None
         for column in digests:  # they are made of ids, so another server must make its own
             row[column] = CURRENT if row[column] == today[column] else row[column]
-        lines.append(f"{encode(row)}\n".encode(errors="replace"))
+        texts = "".join(f',"{column}":' + row.pop(column).replace(" ", "") for column in unparsed)
+        lines.append(f"{encode(row)[:-1]}{texts}}}\n".encode(errors="replace"))
         size += len(lines[-1])
         if size >= MB // 4:
             yield b"".join(lines)
             lines, size = [], 0
     yield b"".join(lines)
+
+
+def _rows_at_once(table: Table) -> int | None:
+    """Apart from documents, the long rows are few, and each grows with the project."""
+    if table is DOCUMENTS:
+        return 20
+    return 1 if table.longest_line > 16 * MB else None
 
 
 def _plain(value: datetime | bytes | memoryview) -> str:
