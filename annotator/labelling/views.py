@@ -74,6 +74,8 @@ def desk_call(
         # A page left open must not send one person's answers under the next person's session.
         if request.headers.get("X-Desk-Owner") != desk.owner_key(user):
             return JsonResponse({"error": "Somebody else is signed in now."}, status=401)
+        if request.content_type == "multipart/form-data":  # whose body has been read already
+            return JsonResponse({"error": "The body must be JSON."}, status=400)
         try:
             return JsonResponse(view(project_for(request, project_id), user, request.body))
         except Http404 as error:

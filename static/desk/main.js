@@ -77,7 +77,7 @@ function show(sentence) {
   sheet.show(sentence);
   for (const name of ["skip", "label", "split", "correction"]) byId(`${name}-dialog`).close();
   byId("proposed").hidden = true;
-  byId("resuggested").hidden = !(resuggested && changed);
+  if (changed) byId("resuggested").hidden = !resuggested;
   desk.dataset.sentence = sentence?.id ?? "";
   desk.dataset.reason = sentence?.reason ?? "";
   if (!sentence) return clearTimeout(glance);
@@ -205,6 +205,7 @@ const commands = {
   save() {
     // Each slip starts the wait again, so that a stream of presses accepts nothing.
     if (desk.dataset.state === "new") awaitGlance();
+    else if (sheet.sentence && sheet.belowScreen) byId("sheet").scrollIntoView(); // nobody has read it
     else if (sheet.sentence) finish(sheet.work);
   },
   skip() {

@@ -62,7 +62,13 @@ export class Sheet {
   }
 
   get untouched() {
-    return !this.changed && !this.#editor?.selection;
+    return !this.#editor?.canUndo && !this.#editor?.selection;
+  }
+
+  /** Whether notices have pushed even the first line under the buttons. */
+  get belowScreen() {
+    const line = this.view.root.querySelector(".token").getBoundingClientRect();
+    return line.top > Math.min(byId("sheet-actions").getBoundingClientRect().top, innerHeight);
   }
 
   get selectedText() {

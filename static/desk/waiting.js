@@ -66,7 +66,7 @@ function signInNotice(desks) {
 }
 
 function noticeOf(desk) {
-  const next = needsUser(desk) ? "You need to take a look first." : "This page keeps trying.";
+  const next = needsUser(desk) ? "That work needs a decision from you." : "This page keeps trying.";
   const actions = element("span", "actions");
   const link = element("a", "button small", "Open the labelling page");
   actions.append(Object.assign(link, { href: urlOf(desk, "desk") }));

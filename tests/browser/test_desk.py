@@ -365,6 +365,19 @@ class TestCorrections:
         desk.press("f", "Enter")
         assert desk.stored() == {text: []}
 
+    def test_an_edit_page_that_is_out_of_date_shows_the_newer_answer(self, desk):
+        text, _, editing = self.answer(desk)
+        desk.page.goto(editing)
+        number = desk.ready().root.get_attribute("data-sentence")
+        desk.api.call("PUT", f"/sentences/{number}/answer", {"spans": []})
+        desk.save()
+        expect(desk.page.locator("#already")).to_contain_text("No entities")
+        assert (desk.marks, desk.exported()) == ([], {text: []})
+        desk.press("End", "2")
+        desk.save()
+        desk.page.wait_for_url(desk.url)
+        assert desk.exported() == {text: [(".", "ORG")]}
+
     def test_a_correction_follows_an_answer_whose_reply_was_lost(self, desk):
         desk.create(*VISITS).open().fetched_ahead()
         desk.page.route("**/save/", lambda route: (route.fetch(), route.abort()), times=1)
@@ -495,6 +508,15 @@ class TestPhone:
         desk.button("Find").tap()
         desk.page.locator("#label-matches").get_by_text("kind 39").tap()
         assert desk.marks == [(desk.text.split()[0], self.LABELS[39])]
+
+    def test_save_first_shows_a_sentence_that_is_off_the_screen(self, desk):
+        desk.create(MEETING).open()
+        desk.page.locator("#refusals").evaluate("notices => notices.style.height = '360px'")
+        desk.page.touchscreen.tap(*centre_of(desk.page.locator("#save")))
+        assert desk.stored() == {}
+        assert desk.centre(0)[1] < desk.page.locator("#sheet-actions").bounding_box()["y"]
+        desk.save()
+        assert desk.stored() == {MEETING: []}
 
     def test_a_swipe_keeps_the_selection(self, desk):
         desk.create(MEETING).open().token(0).tap()
