@@ -34,7 +34,7 @@ MORE_QUERIES = {
     "progress": 15,
     "curve": 19,
     "sentences": 17,
-    "sentence": 21,
+    "sentence": 23,
     "review": 13,
     "versions": 16,
     "compare-versions": 19,

@@ -6,6 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.annotator.helpers import conll, sentences
 from tests.browser.serving import PASSWORD, Api
 
 
@@ -58,6 +59,9 @@ def test_from_an_invitation_to_a_settled_disagreement(server, api, page, browser
     page.goto(f"{base}/review/")
     assert_accessible(page)
     press("ArrowDown", "ArrowRight", "Enter", then="2 sentences to settle")
+    press("u", then="3 sentences to settle")
+    press("ArrowDown", "ArrowRight", "Enter", then="Settled the previous sentence")
+    assert_accessible(page)
     press("s", then="saw <b> in Lima 2")
     press("1", then="1 sentence to settle")
     press("b", then="Settled by admin")
@@ -69,3 +73,37 @@ def test_from_an_invitation_to_a_settled_disagreement(server, api, page, browser
     assert names == ["Ada King", "Lima", "Ada King", "Ada", "Lima"]
     page.goto(f"{base}/agreement/")
     assert_accessible(page)
+
+
+@pytest.mark.slow
+def test_taking_the_models_reading_changes_one_sentence_and_can_be_undone(server, api, page):
+    project = api.create_project(labels=["PER", "LOC"], language="und")
+    slips = "".join(f"\n{name}\tO\nflew\tO\nto\tO\nOslo\tO\n" for name in ("Ada", "Hugo", "Elif"))
+    api.upload(project, "a.conll", conll(sentences(80)) + slips, "train")
+    api.finish(api.call("POST", f"/projects/{project}/mistakes/check"))
+
+    def waiting():
+        return len(api.call("GET", f"/projects/{project}/mistakes")["items"])
+
+    before = waiting()
+    server.sign_in(page)
+    page.goto(f"{server.url}/projects/{project}/mistakes/")
+    first, second = page.get_by_role("article").all()[:2]
+    take = {"role": "button", "name": "Take the model’s"}
+    box = first.get_by_role(**take).bounding_box()
+    for _ in range(2):
+        page.mouse.click(box["x"] + 20, box["y"] + 10)
+        expect(first.get_by_role("status")).to_contain_text("Took the model’s. Added")
+    assert waiting() == before - 1
+    assert_accessible(page)
+
+    second.get_by_role(**take).focus()
+    for _ in range(3):
+        page.keyboard.down("Enter")
+        expect(second.locator(".outcome")).to_be_focused()
+    page.keyboard.up("Enter")
+    assert waiting() == before - 2
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(second).to_contain_text("Undone.")
+    expect(page.locator("#count")).to_contain_text(f"{before - 1} to look at")
