@@ -10,7 +10,9 @@ from annotator.labelling.accepting import Legend
 from annotator.labelling.answers import save_answer
 from annotator.labelling.models import Answer, Lease, Reason
 from annotator.labelling.revisions import Reader
+from annotator.labelling.seconds import wants_opinions
 from annotator.labelling.turns import lock_project
+from annotator.pool.changes import note_change
 from annotator.pool.models import Annotation, LabelSpan, Sentence, Split
 from annotator.projects.models import Label, User
 from tagger.errors import InputError
@@ -88,6 +90,10 @@ def undo(sentence: Sentence, answer_id: int) -> None:
         Answer.objects.filter(pk=verdict.pk).update(undone=True)
         if before.author_id is None:
             before.delete()  # it was only a copy of the file's annotation, which is back
+        elif wants_opinions(sentence.project) and not sentence.answers.exclude(
+            author=before.author_id
+        ):
+            note_change(sentence.project_id)  # processes remember it as having a second opinion
         # Whoever holds it for a second look was given the annotation that is gone.
         Lease.objects.filter(sentence=sentence, reason=Reason.SECOND_LOOK).delete()
         request_job("retrain" if sentence.split == Split.POOL else "score", sentence.project_id)

@@ -5,6 +5,7 @@ from annotator.evaluation.models import Suspect
 from annotator.labelling.answers import save_answer
 from annotator.labelling.leases import lease_next
 from annotator.labelling.review.disputes import open_disputes
+from annotator.labelling.seconds import waiting_in
 from annotator.pool.documents import labels_unknown_in
 from annotator.pool.models import Annotation, Sentence
 from annotator.projects.creation import add_label
@@ -122,6 +123,15 @@ def test_a_choice_says_what_it_did_and_can_be_undone(tested, owner, teammate, sl
     assert (accepted(slip), suspected(tested)) == (before, waiting)
     assert Annotation.objects.get(pk=slip.pk).author == teammate
     assert Api(owner)("POST", f"/sentences/{slip.pk}/mistake/undo").status_code == 422
+
+
+def test_an_undone_choice_is_no_second_opinion(tested, owner, slip):
+    tested.overlap = 100
+    tested.save(update_fields=["overlap"])
+    settle(tested, owner, take=slip.pk)
+    assert not waiting_in(tested).is_due(slip.pk, owner)
+    settle(tested, owner, undo=slip.pk)
+    assert waiting_in(tested).is_due(slip.pk, owner)
 
 
 def test_an_undo_gives_the_sentence_back_to_its_file(project, owner):
