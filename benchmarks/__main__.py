@@ -18,6 +18,7 @@ from benchmarks import (
     live,
     mistakes,
     paper,
+    size,
     speed,
 )
 from benchmarks.load import pieces as load
@@ -32,6 +33,7 @@ PARTS: dict[str, Callable[[Path], str]] = {
     "desk": desk.run,
     "load": load.run,
     "busy": busy.run,
+    "memory": size.run,
     "mistakes": mistakes.run,
     "english": accuracy.english,
     "miller": accuracy.miller,

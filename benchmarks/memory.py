@@ -1,7 +1,24 @@
-"""The memory of a server's processes, as Linux reports it."""
+"""The memory of a server's processes, or of a command, as Linux reports it."""
 
-from collections.abc import Iterator
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+
+# A child's peak starts at its parent's, so a small process stands between the command and ours.
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(1024 * used.ru_maxrss, used.ru_utime + used.ru_stime)
+"""
+
+
+def cost_of(command: Sequence[object], environment: Mapping[str, str]) -> tuple[int, float]:
+    """Run it, and return its peak in bytes and its processor time in seconds."""
+    measuring = [sys.executable, "-c", _MEASURE, *map(str, command)]
+    most, seconds = subprocess.check_output(measuring, env=environment).split()
+    return int(most), float(seconds)
 
 
 def worker_of(server: int, queue: str) -> int:
