@@ -22,9 +22,9 @@ from pathlib import Path
 logger = logging.getLogger(__name__)
 
 USUAL_LOG_BYTES = 4 * 2**20  # where SQLite itself would checkpoint
-LONG_LOG_BYTES = 64 * 2**20
-WATCH_SECONDS = 1.0
+WATCH_SECONDS = 0.5
 HOLD_UP_SECONDS = 0.02  # how long writers may wait for older readers to end
+MOST_PAGES_LEFT = 2500  # by a checkpoint; more means that a long read needs the log
 
 _watchers: dict[Path, threading.Thread] = {}
 _starting = threading.Lock()
@@ -44,8 +44,7 @@ def take_over(native: sqlite3.Connection, database: Path) -> None:
 
 def checkpoint(database: Path) -> bool:
     """Copy as much of the log as readers allow, and hold up nobody. True if that was all of it."""
-    with _guarded(database, "DEFERRED", patience=30) as copier:
-        return _copy(copier)
+    return not _copy_beside_reader(database)
 
 
 def empty_log(database: Path) -> bool:
@@ -54,17 +53,23 @@ def empty_log(database: Path) -> bool:
     SQLite starts its log afresh only if a writer finds nothing left in it, which may never happen
     while commits follow each other closely.
     """
-    checkpoint(database)
+    if _copy_beside_reader(database) > MOST_PAGES_LEFT:
+        return False
     try:
         with _guarded(database, "IMMEDIATE", patience=HOLD_UP_SECONDS) as copier:
             deadline = time.perf_counter() + HOLD_UP_SECONDS
-            while not (done := _copy(copier)) and time.perf_counter() < deadline:
+            while (left := _copy(copier)) and time.perf_counter() < deadline:
                 time.sleep(0.002)
-            return done
+            return not left
     except sqlite3.OperationalError as error:
         if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
             raise
         return False
+
+
+def _copy_beside_reader(database: Path) -> int:
+    with _guarded(database, "DEFERRED", patience=30) as copier:
+        return _copy(copier)
 
 
 @contextmanager
@@ -79,22 +84,24 @@ def _guarded(database: Path, transaction: str, patience: float) -> Iterator[sqli
         yield copier
 
 
-def _copy(copier: sqlite3.Connection) -> bool:
+def _copy(copier: sqlite3.Connection) -> int:
+    """Returns how many pages are left, or 1 if another checkpoint is running."""
     # Never FULL or RESTART: they would wait for the guard.
     ((busy, pages, copied),) = copier.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
-    return not busy and copied == pages
+    return busy or pages - copied
 
 
 def _watch(database: Path) -> None:
-    copied, failing = None, False
+    """Checkpoint a long log. Writers are held up only if it has grown in spite of that."""
+    copied, size, failing = None, 0, False
     while True:
         threading.Event().wait(WATCH_SECONDS)
         try:
             log = os.stat(f"{database.resolve()}-wal")
             if log.st_size > USUAL_LOG_BYTES and (log.st_size, log.st_mtime_ns) != copied:
-                copy = empty_log if log.st_size > LONG_LOG_BYTES else checkpoint
+                copy = empty_log if log.st_size > size > USUAL_LOG_BYTES else checkpoint
                 copied = (log.st_size, log.st_mtime_ns) if copy(database) else None
-            failing = False
+            size, failing = log.st_size, False
         except FileNotFoundError:  # the last connection took the log with it
             pass
         except (sqlite3.Error, OSError, MemoryError) as error:

@@ -11,7 +11,7 @@ from django.db import connection, connections
 from django.db.models import QuerySet
 
 from annotator.database.bulk import id_batches
-from annotator.database.checkpoints import LONG_LOG_BYTES, checkpoint, empty_log
+from annotator.database.checkpoints import checkpoint, empty_log
 from annotator.database.pragmas import pragmas
 
 DELETED_AT_ONCE = 300
@@ -20,7 +20,7 @@ LONGEST_REST = 0.02  # seconds; a longer turn was spent waiting for others
 
 _PRAGMAS = {
     "synchronous": 1,  # NORMAL: the next checkpoint, or anybody's commit, syncs the log
-    "journal_size_limit": LONG_LOG_BYTES,  # overwriting the file costs less than growing it
+    "journal_size_limit": 64 * 2**20,  # overwriting the file costs less than growing it
     "temp_store": 2,  # MEMORY, for the journal by which a statement is undone
 }
 
