@@ -194,8 +194,8 @@ class Tagger:
             return
         tags = self.weights.tags
         text = LongText(tokens.with_columns(self.options.columns), self.group_words)
-        opinions = self.start and self.start.opinions(type(tags))
-        bundles = self.start and self.start.read(tokens, type(tags))
+        opinions = self.start.opinions(type(tags)) if self.start else None
+        bundles = self.start.read(tokens, type(tags)) if self.start else None
 
         def features_in(excerpt: Excerpt) -> Features:
             own = extract(self.feature_set, excerpt, self.lexicon)

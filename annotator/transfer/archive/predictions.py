@@ -4,21 +4,18 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pydantic import ConfigDict, create_model
-
-from annotator.transfer.archive.rows import Measurement
-from annotator.transfer.archive.values import Ids
+from annotator.transfer.archive.rows import Measurement, Row
+from annotator.transfer.archive.values import Ids, Keyed, SentenceKey, Spans
 
 PART_BYTES = 2**16
 
 # Sound predictions hold no braces, and no text but their keys. Others fail as a part of their line.
 _ENTRIES = re.compile(rb'"predictions"\s*+:\s*+\{([^{}]*+)\}')
 _NEXT_ENTRY = re.compile(rb',\s*+"')
-_Part = create_model(
-    "Part",
-    __config__=ConfigDict(strict=True),
-    predictions=(Measurement.__annotations__["predictions"], ...),
-)
+
+
+class _Part(Row):
+    predictions: Keyed[SentenceKey, Spans]
 
 
 def read_measurement(line: bytes, ids: Mapping[str, Ids]) -> Measurement:
@@ -35,5 +32,5 @@ def _parts(line: bytes, first: int, end: int, ids: Mapping[str, Ids]) -> Iterato
         comma = _NEXT_ENTRY.search(line, first + PART_BYTES, end)
         last = comma.start() if comma else end
         part = b'{"predictions":{%b}}' % line[first:last]
-        yield vars(_Part.model_validate_json(part, context=ids))["predictions"]
+        yield _Part.model_validate_json(part, context=ids).predictions
         first = last + 1
