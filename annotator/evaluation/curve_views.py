@@ -82,7 +82,7 @@ def show_curve(request: HttpRequest, project_id: int) -> HttpResponse:
         "untimed": sum(point.hours is None for point in points),
         "mixed": not all(point.comparable for point in points),
         "biased": any(point.recall_bias for point in points),
-        "shared": shared_in(project),
+        "shared": shared_in(project) if latest.measured_on.split == Split.TEST else None,
         "rows": [(point, plot.cells(point)) for point in reversed(points)],
         "label_rows": [
             (label, score, [plotting.cell(latest, label.name, rate) for rate in RATES])

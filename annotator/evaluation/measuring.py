@@ -1,6 +1,5 @@
 """The score job: bring every version's measurement up to the current held-out annotations."""
 
-import hashlib
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby, islice
@@ -12,6 +11,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 import tagger
+from annotator.evaluation import digests
 from annotator.evaluation.effort import seconds_worked
 from annotator.evaluation.models import Measurement
 from annotator.evaluation.shared import shared_in
@@ -27,7 +27,7 @@ from annotator.pool.documents import (
     load_text,
 )
 from annotator.pool.models import Annotation, FormerSample, Sentence, Split
-from annotator.projects.models import Label, Project
+from annotator.projects.models import Project
 from annotator.training.models import ModelVersion, TrainedOn
 from annotator.training.versions import prune
 from tagger.corpus import TokenSpan
@@ -49,8 +49,8 @@ class Compared(NamedTuple):
 class HeldOut:
     """The uploaded test set if there is one, or else the random sample.
 
-    Shared sentences are tagged, but not scored. Each cuts its document in two, as it does in the
-    held-out export, so that the export gives the same scores offline.
+    Shared sentences are tagged, but not scored. For the tagger each cuts its document in two, as it
+    does in the held-out export, so that the export gives the same scores offline.
     """
 
     def __init__(self, project: Project) -> None:
@@ -61,20 +61,14 @@ class HeldOut:
         )
         self.shared = shared_in(project, self.sources)
         left_out = set(self.shared.ids)
-        rows = sorted(self.sentences.values_list("id", "document_id"))
-        pieces = groupby(rows, lambda row: (row[1], row[0] in left_out))
-        self._document_of = {pk: n for n, (_, piece) in enumerate(pieces) for pk, _ in piece}
-        self.sentence_digest = _digest([*self._document_of, *self.shared.ids])
+        self._document_of = dict(sorted(self.sentences.values_list("id", "document_id")))
+        self.sentence_digest = digests.sentence_digest([*self._document_of, *self.shared.ids])
         annotations = Annotation.objects.filter(sentence__in=self.sentences)
         self.labels = list(project.labels.all())
         labelled = load_labelled(annotations, self.labels)
         self.gold = [sentence for sentence in labelled if sentence.sentence_id not in left_out]
         self.reader = Reader(project.pk)
-        merged = Label.in_any_state.filter(project=project).values_list(
-            "id", "state", "merged_into"
-        )
-        gold = [(s.sentence_id, s.spans, sorted(s.unknown), s.cuts) for s in self.gold]
-        self.gold_digest = _digest([gold, list(merged)])
+        self.gold_digest = digests.gold_digest(project, self.gold)
         self.model_labelled = annotations.filter(
             author=None, sentence__source__model_labelled=True
         ).exists()
@@ -83,10 +77,10 @@ class HeldOut:
     def text(self) -> Text:
         """As imported: a model cuts no tokens, so it gets no credit from an annotator's cuts."""
         whole = load_text(self.sentences, uncut=True)
-        ids, pieces = iter(whole.sentence_ids), []
+        ids, left_out, pieces = iter(whole.sentence_ids), set(self.shared.ids), []
         for document in whole.documents:
             own = zip(islice(ids, len(document.sentences)), document.sentences, strict=True)
-            for _, piece in groupby(own, lambda pair: self._document_of.get(pair[0])):
+            for _, piece in groupby(own, lambda pair: pair[0] in left_out):
                 pieces.append(replace(document, sentences=[sentence for _, sentence in piece]))
         return Text(pieces, whole.sentence_ids)
 
@@ -203,7 +197,3 @@ def _score(measurement: Measurement, held_out: HeldOut) -> None:
     measurement.sentences = len(held_out.gold)
     measurement.words = sum(sentence.length for sentence in held_out.gold)
     measurement.seen = held_out.seen_by(measurement.version)
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(repr(value).encode()).hexdigest()

@@ -11,10 +11,12 @@ from dataclasses import dataclass
 from itertools import chain, compress
 
 from django.core.cache import cache
+from django.db.models import QuerySet
 
 from annotator.pool.documents import batches, live_imports
 from annotator.pool.models import Import, Sentence, Split
 from annotator.projects.models import Project
+from annotator.training.models import ModelVersion
 from annotator.training.versions import learnt_by
 
 MOST_LEFT_OUT = 0.5  # of a test set; a version that would cost it more is marked instead
@@ -46,21 +48,23 @@ def shared_in(project: Project, sources: Collection[Import] | None = None) -> Sh
     """`sources` are the live imports, if the caller has them."""
     sources = live_imports(project.pk) if sources is None else sources
     test_sets = sorted(source.pk for source in sources if source.role == Import.Role.TEST)
-    if not test_sets:
+    came = [each.published_at for each in sources if each.pk in test_sets and each.published_at]
+    earlier = project.versions.filter(created_at__lt=max(came)) if came else project.versions.none()
+    if not (versions := sorted(earlier.values_list("pk", flat=True))):
         return Shared([])
     # Neither a test set nor a version's training data ever changes.
-    versions = list(project.versions.order_by("pk").values_list("pk", flat=True))
     state = repr([project.pk, project.created_at, test_sets, versions])
     key = f"shared-{hashlib.sha256(state.encode()).hexdigest()}"
-    return Shared(cache.get_or_set(key, lambda: _find(project, test_sets), KEPT_SECONDS) or [])
+    found = cache.get_or_set(key, lambda: _find(project, test_sets, earlier), KEPT_SECONDS)
+    return Shared(found or [])
 
 
-def _find(project: Project, test_sets: list[int]) -> list[int]:
+def _find(project: Project, test_sets: list[int], versions: QuerySet[ModelVersion]) -> list[int]:
     test = Sentence.objects.filter(project=project, split=Split.TEST, source__in=test_sets)
     rows = test.filter(annotation__isnull=False).values_list("id", "fingerprint")
     pairs = array("q", chain.from_iterable(rows.iterator()))
     ids, fingerprints = pairs[::2], pairs[1::2]
-    learnt = learnt_by(project.versions.all(), fingerprints)
+    learnt = learnt_by(versions, fingerprints)
     shared: set[int] = set()
     for own in sorted(set(map(frozenset, learnt.values())), key=lambda x: (len(x), sorted(x))):
         wider = shared | set(compress(ids, map(own.__contains__, fingerprints)))

@@ -50,7 +50,7 @@ def learnt_by(
     """Which of these sentences each version was trained on, by its id, if there are any."""
     if not fingerprints:
         return {}
-    wanted, learnt = np.fromiter(set(fingerprints), "<i8"), {}
+    wanted, learnt = np.unique(np.fromiter(fingerprints, "<i8")), {}
     rows = TrainedOn.objects.filter(version__in=versions).values_list("version", "sentences")
     for pk, stored in rows.iterator(chunk_size=10):
         if found := wanted[np.isin(wanted, np.frombuffer(stored, "<i8"))].tolist():

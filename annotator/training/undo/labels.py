@@ -26,8 +26,9 @@ def labels_of(source: Import) -> tuple[list[AddedLabel], list[Label]]:
         label__state=Label.State.ACTIVE,
     )
     added = list(rows.select_related("label", "source").order_by("label"))
-    if not AddedLabel.objects.filter(source=source).exists():
-        added += _from_old_note(source)
+    note = next((text for text in source.warnings if text.startswith(_OLD_NOTE)), "")
+    if note and not AddedLabel.objects.filter(source=source).exists():
+        added += _from_old_note(source, note)
     going, staying = [], []
     users = _users(source.project_id, added)
     for each in added:
@@ -50,8 +51,7 @@ def take_back(added: AddedLabel) -> None:
     AddedLabel.objects.filter(label=added.label).delete()
 
 
-def _from_old_note(source: Import) -> list[AddedLabel]:
-    note = next((text for text in source.warnings if text.startswith(_OLD_NOTE)), "")
+def _from_old_note(source: Import, note: str) -> list[AddedLabel]:
     return [
         AddedLabel(source=source, label=x, state=Label.State.PENDING, created_at=x.created_at)
         for x in source.project.labels.filter(created_at__gte=source.created_at)

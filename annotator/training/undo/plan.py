@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
-from django.db.models import QuerySet
+from django.db.models import Count, Q, QuerySet
 
 from annotator.labelling.models import Reason, Request
 from annotator.pool.documents import has_test_set, live_imports
@@ -53,12 +53,14 @@ def plan_undo(source: Import) -> UndoPlan:
         held_out_again = back.labelled
     versions = versions_going(source, held_out_again)
     going, staying = labels_of(source)
-    own = Annotation.objects.filter(project=project, sentence__source=source)
+    own = Annotation.objects.filter(project=project, sentence__source=source).aggregate(
+        answered=Count("author"), held_out=Count("pk", filter=~Q(sentence__split=Split.POOL))
+    )
     waiting = Request.objects.filter(project=project, reason=Reason.SECOND_LOOK)
     return UndoPlan(
         sentences=source.sentence_count,
-        answered=own.filter(author__isnull=False).count(),
-        held_out=own.exclude(sentence__split=Split.POOL).count(),
+        answered=own["answered"],
+        held_out=own["held_out"],
         versions=[version.number for version in versions],
         versions_left=project.versions.count() - len(versions),
         pinned=next((version.number for version in versions if version.pinned), None),

@@ -25,6 +25,7 @@ from tests.annotator.helpers import (
     Api,
     conll,
     label,
+    lead_of,
     sentences,
     signed_in,
     stored,
@@ -215,6 +216,8 @@ def test_a_version_that_learnt_from_a_later_test_set_is_marked(project):
     upload(project, conll(rows[10:]), "train")
     upload(project, conll(rows[:3]), "test")
     assert [(p.sentences, p.comparable) for p in curve_of(project)] == [(10, False), (37, True)]
+    page = signed_in(lead_of(project)).get(f"/projects/{project.pk}/versions/1/")
+    assert "Version 1 learnt from 3 sentences" in page.text
 
 
 def test_a_later_label_is_not_counted_against_earlier_test_sentences(project):

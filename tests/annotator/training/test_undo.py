@@ -119,12 +119,14 @@ def test_a_pinned_version_that_learnt_the_sample_stays_and_is_marked(begun, owne
 def test_the_sample_returns_only_with_the_last_test_set_and_after_a_move(begun, owner):
     before = sample(begun), [(point.words, point.f1) for point in curve_of(begun)]
     upload(begun, TEST_SET, "test", "one.conll")
-    upload(begun, conll(sentences(9, first=5000)), "test", "two.conll")
+    upload(begun, FRUIT, "test", "two.conll")
     assert undo(begun, "one.conll")["sample"] is None
     assert not sample(begun)
     moved = arrive(packed(begun), owner).project
+    assert AddedLabel.objects.get(source__project=moved).label == moved.labels.get(name="FRUIT")
     undo(moved, "two.conll")
     assert (sample(moved), [(point.words, point.f1) for point in curve_of(moved)]) == before
+    assert names(moved) == ["PER", "LOC"]
 
 
 def test_a_sample_that_an_older_release_replaced_is_found_by_its_answers(begun):

@@ -15,15 +15,15 @@ from tests.annotator.transfer.worlds import arrive, shown
 STORED = Path(__file__).parent / "stored"
 MODELS_LEFT_OUT = {
     "access": "ApiToken Membership Invitation Guess",
-    "work in progress": "Job Worker Lease Preview Arrival Shard",
+    "work in progress": "Job Worker Lease Preview Arrival Shard Submission",
     "made again on arrival": "QueueEntry ClusterPage PoolFile Segment SegmentPage Stock",
     "a download, which the model can make again": "Tagging",
-    "a measurement, which can be made again": "Comparison Candidate TradeOff",
+    "a measurement, which can be made again": "Comparison Candidate TradeOff LabelCounts",
     "the server's, not a project's": "Experiment Trial",
 }
 FIELDS_LEFT_OUT = {
     "people": """password last_login is_superuser is_staff is_active first_name last_name email
-        date_joined groups user_permissions""",
+        date_joined groups user_permissions own_link_version made_link_version""",
     "project": "deleted_by",
     "sentences": "source length fingerprint",  # they follow from the rest
     "answers": "edit_session",  # it means something only to an open page

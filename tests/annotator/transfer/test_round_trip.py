@@ -64,8 +64,10 @@ def test_a_moved_project_shows_the_same_and_goes_on_alike(project, owner, teamma
     enliven(project, owner, teammate)
     before, content = everything(project), packed(project)
     tables = json.loads(members(content)["manifest.json"])["tables"]
-    # A started project is moved in evaluation/starting/test_best_setup.py.
-    assert [name for name, lines in tables.items() if not lines] == ["sources", "adoptions"]
+    # A started project is moved in evaluation/starting/test_best_setup.py, and what an undo needs
+    # in training/test_undo.py.
+    empty = [name for name, lines in tables.items() if not lines]
+    assert empty == ["added_labels", "former_sample", "sources", "adoptions"]
     assert len(before["curve"]) > 3
     assert before["agreement"]
     assert project.imports.exclude(bad_rows="").exists()

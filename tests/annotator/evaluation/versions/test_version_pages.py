@@ -193,9 +193,11 @@ def test_stale_predictions_are_never_scored_as_if_they_were_current(trained, own
     assert "verdict" not in page.context
 
 
-def test_a_test_set_that_was_trained_on_is_warned_of(trained, client):
+def test_test_sentences_that_were_trained_on_are_left_out(trained, client):
     upload(trained, noisy(5, seed=2), "test", "leak.conll")
-    assert "Version 1 learnt from 5 sentences" in client.get(at("version", trained, 1)).text
+    page = client.get(at("version", trained, 1)).text
+    assert "5 sentences of the test set are left out" in page
+    assert "too high" not in page
 
 
 @pytest.mark.parametrize(
