@@ -1,7 +1,7 @@
 """Noticing an input that gives no entity, or no text at all."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from tagger.corpus import Document
 from tagger.errors import InputError
@@ -36,22 +36,25 @@ class EntityWatch:
 
 def requiring_text(documents: Iterable[Document], name: str) -> Iterator[Document]:
     """For a run that must not end as a success if it has kept nothing."""
-    has_text = False
-    for document in documents:
-        has_text = has_text or bool(document.sentences)
-        yield document
-    if not has_text:
-        raise NothingKept("there is no text in it that could be read", name)
+    cause = "there is no text in it that could be read"
+    return _requiring(documents, lambda document: document.sentences, NothingKept(cause, name))
 
 
 def requiring_entities(documents: Iterable[Document], name: str) -> Iterator[Document]:
     """The same, for an output that holds nothing but entities."""
-    has_entities = False
+    cause = "there are no entities in it, so the table would be empty"
+    return _requiring(documents, lambda document: document.spans, NothingKept(cause, name))
+
+
+def _requiring(
+    documents: Iterable[Document], content: Callable[[Document], object], failure: InputError
+) -> Iterator[Document]:
+    has_content = False
     for document in documents:
-        has_entities = has_entities or bool(document.spans)
+        has_content = has_content or bool(content(document))
         yield document
-    if not has_entities:
-        raise NothingKept("there are no entities in it, so the table would be empty", name)
+    if not has_content:
+        raise failure
 
 
 class NothingKept(InputError):

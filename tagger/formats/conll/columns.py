@@ -89,9 +89,11 @@ def layout_of(head: list[str]) -> Layout:
     """With the entities in the likeliest column."""
     rows = _sample(head)
     tasks = [row[3:] for row in rows if row[1:3] == TASK_CELLS and len(row) > 3]
-    if 2 * len(tasks) > len(rows) and not any(parse_tag(x) for row in tasks for x in row[1:]):
+    # Beside a lone O, the last cell of "B-Work E-mail" is the rest of a label, and no inner tag.
+    is_layered = ["O"] not in tasks and any(parse_tag(x) for row in tasks for x in row[1:])
+    if 2 * len(tasks) > len(rows) and not is_layered:
         return Layout(4, 0, 3, spelling_in(Counter(map(" ".join, tasks))), of_tasks=True)
-    width = _width(rows)
+    width = _width(rows, has_tabs=any("\t" in line for line in head[:_SAMPLE_LINES]))
     if width == 1:
         has_tags = any(len(row) == 2 and row[1] != "I" and could_be_tag(row[1]) for row in rows)
         return Layout(2, 0, 1) if has_tags else Layout(1)
@@ -119,9 +121,10 @@ def surveyed(layout: Layout, rows: Iterable[list[str]]) -> Layout:
             layout = replace(layout, word=later[0])
         else:
             found.remove(layout.word)
-    tagged = {i: _column(layout, i, counts[i]) for i in found}
+    words = sum(n for token, n in counts[layout.word].items() if any(map(str.isalnum, token)))
+    tagged = {i: _column(layout, i, counts[i], words) for i in found}
     if not tagged or (is_blank and all(column.is_grammar for column in tagged.values())):
-        tagged[last] = _column(layout, last, counts[last])
+        tagged[last] = _column(layout, last, counts[last], words)
     return replace(layout, tagged=tagged).reading(likeliest([*tagged.values()]))
 
 
@@ -140,9 +143,10 @@ def _counted(rows: Iterable[list[str]], width: int) -> dict[int, Counter[str]]:
     return counts
 
 
-def _column(layout: Layout, index: int, values: Counter[str]) -> TagColumn:
+def _column(layout: Layout, index: int, values: Counter[str], words: int) -> TagColumn:
     name = layout.names[index] if index < len(layout.names) else ""
-    return TagColumn(name if layout.names.count(name) == 1 else str(index + 1), index + 1, values)
+    name = name if layout.names.count(name) == 1 else str(index + 1)
+    return TagColumn(name, index + 1, values, words)
 
 
 def heading_of(head: list[str]) -> tuple[str, ...]:
@@ -184,14 +188,22 @@ def _sample(head: list[str]) -> list[list[str]]:
     return list(rows_in(head[:_SAMPLE_LINES]))
 
 
-def _width(rows: list[list[str]]) -> int:
+def _width(rows: list[list[str]], *, has_tabs: bool) -> int:
     """An entity's row may go on after its tag, with inner tags or the rest of its label."""
     usual = mode(sorted(map(len, rows))) if rows else 2
     if outside := [len(row) for row in rows if row[-1] == "O" and len(row) > 1]:
         least = mode(outside)
         if least < usual and any(could_be_tag(row[least - 1]) for row in rows if len(row) == usual):
             return least
-    return usual
+    return 2 if usual > 2 and not has_tabs and _has_spaced_tokens(rows) else usual
+
+
+def _has_spaced_tokens(rows: list[list[str]]) -> bool:
+    """Many rows are a token and its tag, and the rest have a word, not a code, between the two."""
+    pairs = sum(len(row) == 2 and could_be_tag(row[1]) for row in rows)
+    seconds = [row[1] for row in rows if len(row) > 2]
+    codes = sum(cell.isupper() or could_be_tag(cell) for cell in seconds)
+    return 10 * pairs >= len(rows) and 2 * codes < len(seconds)
 
 
 def _are_layers(cells: list[str]) -> bool:

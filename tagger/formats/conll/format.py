@@ -12,7 +12,7 @@ from tagger.errors import InputError
 from tagger.formats.common.base import Format, Input
 from tagger.formats.common.doubts import means_no_entities
 from tagger.formats.common.spans.fitting import spans_by_sentence
-from tagger.formats.common.spans.tag_columns import chosen_column
+from tagger.formats.common.spans.tag_columns import INNER_TAGS, chosen_column
 from tagger.formats.common.spans.tags import (
     OUTSIDE,
     UNKNOWN,
@@ -44,6 +44,7 @@ from tagger.text.tokens import join_words
 _LONGEST_GIVEN_SENTENCE = 2_500  # tokens; anything longer has lost its sentence breaks
 _REMARK = re.compile(r"#+ +\S+ *[=:]|#\S+[=:]\s")
 _MISTYPED_TAG = re.compile(r"[A-Z][A-Z_-]*")
+_STACKED = re.compile(r"\|[BIELSU]-.*")  # inner entities after the outer, as in B-ORG|B-LOC
 _SENTENCE_END = re.compile("EndOfSentence|PySBDSegment")
 
 Faults = dict[int, str]  # the cause, by the index of a row
@@ -76,7 +77,7 @@ def read(source: Input) -> Iterator[Document]:
 
 def _chosen_layout(source: Input, as_rows: Callable[[Iterable[str]], Iterable[str]]) -> Layout:
     layout = layout_of(list(as_rows(source.head)))
-    if len(layout.tagged) > 1 and not any(each.has_entities for each in layout.tagged.values()):
+    if layout.tagged and not any(each.has_entities for each in layout.tagged.values()):
         layout = surveyed(layout, rows_in(as_rows(source.again().lines)))
     columns = [*layout.tagged.values()]
     # The choice may be meant for another file of the folder.
@@ -116,8 +117,8 @@ def _rows(
     block: Block, layout: Layout, mender: Mender, source: Input, faults: Faults
 ) -> list[list[str]]:
     rows = list(map(fields_of, block.lines))
-    for index, row in enumerate(rows):
-        if len(row) != layout.width:
+    for index in range(len(rows)):
+        if len(rows[index]) != layout.width:
             try:
                 rows[index], trouble = mender.mended(block.lines[index])
             except InputError as error:
@@ -125,6 +126,10 @@ def _rows(
                 continue
             if trouble:
                 source.troubles.note(trouble, block.numbers[index])
+        row, place = rows[index], layout.tag
+        if place is not None and place < len(row) and (inner := _STACKED.search(row[place])):
+            row[place] = row[place][: inner.start()]
+            source.troubles.note(INNER_TAGS, block.numbers[index])
     return rows
 
 

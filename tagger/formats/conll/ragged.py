@@ -4,7 +4,7 @@ import re
 
 from tagger.errors import InputError
 from tagger.formats.common.spans.tag_columns import INNER_TAGS
-from tagger.formats.common.spans.tags import UNKNOWN, is_tag, parse_tag
+from tagger.formats.common.spans.tags import UNKNOWN, has_prefix, is_tag, parse_tag
 from tagger.formats.conll.columns import TASK_CELLS, Layout, spelling_in
 from tagger.formats.conll.rows import fields_of
 from tagger.text.notices import shown
@@ -55,7 +55,7 @@ class Mender:
         return None
 
     def _longer(self, cells: list[str], line: str) -> Mended | None:
-        layout, width, word = self._layout, self._width, self._layout.word
+        layout, width = self._layout, self._width
         extra = len(cells) - width
         if extra == 1 and not cells[0]:
             return cells[1:], ""
@@ -63,18 +63,15 @@ class Mender:
             at = next((i for i in range(1, extra + 2) if cells[i : i + 2] == TASK_CELLS), None)
             row = [" ".join(cells[:at]), *TASK_CELLS, " ".join(cells[(at or 0) + 2 :])]
             return (row, "") if at else None
-        joined = [
-            *cells[:word],
-            " ".join(cells[word : word + extra + 1]),
-            *cells[word + extra + 1 :],
-        ]
+        joined = self._joined(cells, extra)
         is_spaced = "\t" not in line
-        # In "Boeing B-52 B-PRODUCT" only the file's other rows tell which cell is the tag.
-        if is_spaced and self._fits(joined) and not (self._fits(cells) and self._is_known(cells)):
+        if is_spaced and self._fits(joined) and not self._has_tag_in_place(cells, joined):
             return joined, "a token has a space in it"
         if not self._fits(cells):
-            return None
-        if all(is_tag(cell, layout.spelling) for cell in cells[width:]):
+            return self._with_both_spaced(cells) if is_spaced else None
+        ends_in_a_label = is_spaced and layout.tag == width - 1 and width not in self._values
+        is_inner = parse_tag if ends_in_a_label else is_tag  # B-Phase I has no inner I
+        if all(is_inner(cell, layout.spelling) for cell in cells[width:]):
             is_offered = width in self._values or set(cells[width:]) == {"O"}
             return cells, "" if is_offered else INNER_TAGS
         if is_spaced and layout.tag == width - 1 and all(map(_is_word, cells[width:])):
@@ -82,6 +79,24 @@ class Mender:
         if parse_tag(cells[-1], layout.spelling):
             return None  # two rows have lost the line end between them
         return cells[:width], "a row has more columns than the others, and those were left out"
+
+    def _joined(self, cells: list[str], extra: int) -> list[str]:
+        """With this many of the cells after the token taken into it."""
+        start = self._layout.word
+        return [
+            *cells[:start],
+            " ".join(cells[start : start + extra + 1]),
+            *cells[start + extra + 1 :],
+        ]
+
+    def _with_both_spaced(self, cells: list[str]) -> Mended | None:
+        """As in "San Remo B-Home Port"."""
+        last = self._width - 1
+        at = next((i for i in range(self._width, len(cells)) if has_prefix(cells[i])), None)
+        if at is None or self._layout.tag != last or not all(map(_is_word, cells[at + 1 :])):
+            return None
+        joined = self._joined(cells, at - last)
+        return self._with_spaced_label(joined) if self._fits(joined) else None
 
     def _with_spaced_label(self, cells: list[str]) -> Mended | None:
         """Date may stand beside Date of Birth, but a word after a known PER is a slip."""
@@ -104,6 +119,14 @@ class Mender:
             if index < self._width
         )
 
-    def _is_known(self, cells: list[str]) -> bool:
-        place = min(self._layout.tag or 0, self._width - 1)
-        return self._label(cells[place]) in ("", *self._labels)
+    def _has_tag_in_place(self, cells: list[str], joined: list[str]) -> bool:
+        """For a row that would fit both as it is and with a longer token.
+
+        The I of "Henry I B-PER" or "trial B-Phase I" is a word. In "Boeing B-52 B-PRODUCT" only
+        the file's other rows tell which cell is the tag.
+        """
+        place, spelling = min(self._layout.tag or 0, self._width - 1), self._layout.spelling
+        if not self._fits(cells) or not parse_tag(cells[place], spelling):
+            return False
+        is_known = self._label(cells[place]) in ("", *self._labels)
+        return is_known or not parse_tag(joined[place], spelling)

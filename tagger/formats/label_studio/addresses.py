@@ -7,7 +7,10 @@ _ON_ITS_SERVER = re.compile(
     r"(?:https?://[^\s/]+)?/(?:data/upload/|data/local-files/?\?|storage-data/|tasks/\d+/\w+/\?).+"
 )
 _ADDRESS = re.compile(
-    r"[a-z][a-z0-9+.-]*://\S+|(?:(?:[a-z]:|\.{0,2})[/\\].*|\S+)\.(?:te?xt|md|html?|xml)", re.I
+    r"[a-z][a-z0-9+.-]*://\S+"
+    # The name of a file may have spaces in it.
+    r"|(?:(?:[a-z][a-z0-9+.-]*:|\.{0,2})[/\\].*|\S+)\.(?:te?xt|md|html?|xml)",
+    re.I,
 )
 _LONGEST = 4_000
 

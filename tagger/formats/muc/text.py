@@ -150,7 +150,14 @@ class _Builder:
         cause = f"{shown(opening.raw)} is never closed"
         self.content.faults.append(Fault(start, opening.line, cause))
 
+    def _has_run_on(self, closing: Piece) -> bool:
+        """Tags with whole lines and other entities between them have each lost their partner."""
+        (opening, start), spans = self._open[-1], self.content.spans
+        return closing.line > opening.line + 1 and bool(spans) and spans[-1].start > start
+
     def _close_entity(self, piece: Piece) -> None:
+        if self._open and self._has_run_on(piece):
+            self._give_up(*self._open.pop())
         if not self._open:
             if piece.name:
                 cause = f"{shown(piece.raw)} ends no entity"

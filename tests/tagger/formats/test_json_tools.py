@@ -221,7 +221,13 @@ def test_tokens_with_an_empty_list_of_tags_are_not_labelled():
 
 @pytest.mark.parametrize(
     "address",
-    ["/data/upload/3/ab12-letter.txt", "https://example.com/a/7", "s3://b/k", r"C:\my texts\a.txt"],
+    [
+        "/data/upload/3/ab12-letter.txt",
+        "https://example.com/a/7",
+        "s3://b/k",
+        "gs://b/my letter.txt",
+        r"C:\my texts\a.txt",
+    ],
 )
 def test_a_task_that_has_only_the_address_of_its_text_is_refused(address):
     unquoted = {"result": [{"value": {"start": 0, "end": 4, "labels": ["PER"]}}]}

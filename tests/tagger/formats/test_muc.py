@@ -138,3 +138,10 @@ def test_prose_that_quotes_a_tag_is_not_labelled(quote):
     [document] = read(text, name="notes.txt", warn=warnings.append)
     assert (document.text, document.spans) == (text, None)
     assert "muc" in warnings[0]
+
+
+def test_an_unclosed_tag_and_a_later_stray_one_make_no_entity():
+    good, bad = '<ENAMEX TYPE="PER">Mira</ENAMEX> sailed.\n', []
+    found = read(f'<ENAMEX TYPE="PER">Tomas left.\n{good}Ines</ENAMEX> too.\n', skip=bad.append)
+    assert entities(found) == [("Mira", "PER")]
+    assert [row.line for row in bad] == [1, 3]

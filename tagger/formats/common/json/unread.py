@@ -55,18 +55,27 @@ def holds_tags(value: Any) -> bool:
 
 
 def _holds_labels(key: str, value: Any, text: str) -> bool:
-    """Near the top of a row, the look of a span is enough. Deeper down it must fit the text."""
+    """Near the top of a row, the look of a span is enough.
+
+    Deeper down it must fit the text and have a label near, or it may be a recording's segment.
+    """
     lists = value.items() if isinstance(value, dict) else [(key, value)]
     for name, items in lists:
         if not isinstance(items, list) or not items:
             continue
         if name in _LISTS_OF_LABELS or holds_tags(items) or any(map(_is_annotation, items)):
             return True
-    return any(
-        is_span(item) and _fits(edges_of(item), text)
-        for part in _parts(value)
-        if isinstance(part, list)
-        for item in part
+    return _has_span(value, text) and any(map(_has_label, _parts(value)))
+
+
+def _has_span(value: Any, text: str) -> bool:
+    lists = (part for part in _parts(value) if isinstance(part, list))
+    return any(is_span(item) and _fits(edges_of(item), text) for part in lists for item in part)
+
+
+def _has_label(part: Any) -> bool:
+    return (
+        not folded(part).keys().isdisjoint(LABEL_KEYS) if isinstance(part, dict) else is_span(part)
     )
 
 
@@ -89,7 +98,7 @@ def _hints(key: str, value: Any, text: str) -> bool:
         if has_range or by_label or is_numbered:
             return True
     is_a_label = key.isupper() and has_range  # as in "PER": [[0, 4]]
-    return is_a_label or any(_is_labelling(part, text) for part in parts)
+    return is_a_label or _has_span(value, text) or any(_is_labelling(part, text) for part in parts)
 
 
 def _is_labelling(part: Any, text: str) -> bool:

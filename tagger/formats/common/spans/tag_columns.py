@@ -23,6 +23,7 @@ _GRAMMAR_LABEL = re.compile(
 )
 _TELLING_TOKENS = 100
 _DENSEST = 0.8  # of the tokens; chunks cover about 0.85
+_NEARLY_ALL_WORDS = 0.9
 _NEARLY = 0.8
 
 
@@ -33,6 +34,7 @@ class TagColumn:
     name: str
     number: int | None  # from 1
     values: Counter[str]
+    words: int = 0  # how many of the tokens are not punctuation, if that is known
 
     @cached_property
     def labels(self) -> Counter[str]:
@@ -55,6 +57,14 @@ class TagColumn:
         return bool(self.labels) and not self.is_grammar
 
     @property
+    def is_dense(self) -> bool:
+        """Whether it marks too much for entities, as chunks do whatever their labels are."""
+        marked, tokens = self.labels.total(), self.values.total()
+        if len(self.labels) > 1 and 0 < _NEARLY_ALL_WORDS * self.words < marked:
+            return True
+        return "O" in self.values and tokens >= _TELLING_TOKENS and marked > _DENSEST * tokens
+
+    @property
     def summary(self) -> str:
         return ", ".join(label for label, _ in self.labels.most_common(4)) or "no entities"
 
@@ -67,11 +77,8 @@ def likeliest(columns: Sequence[TagColumn]) -> TagColumn:
     """
 
     def rank(column: TagColumn) -> tuple[bool, ...]:
-        tokens = column.values.total()
-        is_dense = "O" in column.values and tokens >= _TELLING_TOKENS
-        is_dense = is_dense and column.labels.total() > _DENSEST * tokens
         is_named = bool(ENTITY_NAME.fullmatch(column.name))
-        return column.has_entities, not column.is_grammar, is_named, not is_dense
+        return column.has_entities, not column.is_grammar, is_named, not column.is_dense
 
     best = max(map(rank, columns))
     likely = [column for column in columns if rank(column) == best]

@@ -141,3 +141,8 @@ def test_a_pair_that_counts_tokens_is_not_taken_for_characters():
     assert "not 'Oslo'" in remarks({"text": TEXT, "entities": [span | {"name": "Oslo"}]})
     for key in ("spans", "entities"):
         assert "count tokens" in remarks({"text": TEXT, "tokens": WORDS, key: [span]})
+
+
+def test_ranges_without_a_label_deep_in_metadata_are_no_cause_to_refuse():
+    meta = {"audio": {"track": {"segments": [{"start": 0, "end": 3, "speaker": "Ines"}]}}}
+    assert read_rows({"text": TEXT} | meta)[0].meta == meta

@@ -308,3 +308,41 @@ def test_conllu_never_takes_an_empty_column_for_its_name():
 )
 def test_damage_never_crashes_the_reader(text):
     fuzz(text.encode(), "in.conll", 150)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        [("San Remo", "B-LOC"), ("to", "O"), ("New York", "B-LOC")],
+        [("Hà Nội", "B-LOC"), ("là", "O"), ("thủ đô", "O"), ("rất đẹp", "O")],
+        [("Mira", "B-PER"), ("met", "O"), ("Henry I", "B-PER"), ("in", "O"), ("Bowl I", "O")],
+        [("Mira", "B-PER"), ("ran", "O"), ("trials", "B-Phase I"), (".", "O")],
+        [("Mira", "B-PER"), ("saw", "O"), ("San Remo", "B-Home Port"), (".", "O")],
+    ],
+)
+def test_without_tabs_no_word_of_a_token_or_label_is_lost(given):
+    found = read("".join(f"{word} {tag}\n" for word, tag in given))
+    assert words(found) == [[word for word, _ in given]]
+    assert entities(found) == [(word, tag[2:]) for word, tag in given if tag != "O"]
+
+
+@pytest.mark.parametrize("label", ["Work E-mail", "Type O", "Phase I"])
+def test_label_studio_has_no_inner_tags(label):
+    found = read(f"-DOCSTART- -X- O\nit -X- _ B-{label}\n. -X- _ O\n", warn=pytest.fail)
+    assert entities(found) == [("it", label)]
+
+
+@pytest.mark.parametrize("chunks", ["B-NX I-NX B-VXFIN B-NX O", "B-nr I-nr B-v B-ns B-w"])
+def test_chunks_with_unknown_labels_are_not_taken_for_entities(chunks):
+    lines = zip(WORDS, chunks.split(), TAGS.split(), strict=True)
+    assert entities(read("".join(" ".join(line) + "\n" for line in lines))) == NAMES
+
+
+def test_of_stacked_tags_the_outer_is_read():
+    said = []
+    assert entities(read(rows("B-PER|B-X I-PER|U-Y O B-LOC O"), warn=said.append)) == NAMES
+    assert "for inner entities, which were left out (2 times)" in said[0]
+
+
+def test_the_first_entity_tells_the_spelling_however_late_it_comes():
+    assert entities(read("so O\nit O\n\n" * 1_100 + rows("PER-B PER-I O LOC-B O"))) == NAMES
