@@ -33,6 +33,7 @@ def counted_by_seqeval(path):
 @pytest.mark.slow
 def test_every_conll_corpus_has_the_entities_that_seqeval_counts(corpora):
     paths = [path for path in sorted(corpora.glob("*/*")) if path.parent.name != "ieer"]
+    paths = [path for path in paths if not path.name.endswith((".jsonl", ".zip", ".pubtator.txt"))]
     assert len(paths) > 40
     for path in paths:
         bad = []
