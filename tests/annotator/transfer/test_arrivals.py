@@ -128,7 +128,7 @@ def test_a_half_written_project_is_hidden_and_a_second_attempt_replaces_it(admin
 
     job = start_arrival(admin, ContentFile(GOOD, "moved.zip"))
     with monkeypatch.context() as patch:
-        patch.setattr(loading, "HeldOut", lose_the_database)
+        patch.setattr(loading, "current_digests", lose_the_database)
         patch.setattr("django.db.connection.close_if_unusable_or_obsolete", lambda: None)
         execute(job.pk, "test")
     written = Sentence.objects.count(), User.objects.count()
@@ -226,7 +226,7 @@ def test_mutated_archives_come_in_or_get_a_clear_error(owner):
             content = bytearray(GOOD)
             content[-rng.randrange(1, 2500)] = rng.randrange(256)
         else:
-            table = rng.choice(TABLES)
+            table = rng.choice([table for table in TABLES if table.since == 1])
             field = rng.choice(list(table.row.model_fields))
             content = with_line(GOOD, table.name, 1, **{field: rng.choice(odd)})
         try:
