@@ -9,7 +9,6 @@ from annotator.evaluation.measuring import ALL_LABELS
 from annotator.evaluation.models import Measurement
 from annotator.projects.models import Project
 from annotator.training.models import ModelVersion
-from tagger.scoring.bootstrap import widened
 from tagger.scoring.exact import Score
 from tagger.scoring.forecast import ENOUGH_ENTITIES
 
@@ -133,6 +132,5 @@ def _point(measurement: Measurement, held_out_set: int, names: Mapping[str, str]
 def _score(counts: Sequence[int], intervals: Sequence[Sequence[float]]) -> LabelScore:
     correct, predicted, gold = counts
     result = Score(correct=correct, predicted=predicted, gold=gold)
-    # The bands that release 0.2.0 stored have not been widened yet.
-    band = Band(*(Interval(*interval) for interval in widened(intervals, counts)))
+    band = Band(*(Interval(*interval) for interval in intervals))
     return LabelScore(result.precision, result.recall, result.f1, band, gold)

@@ -81,10 +81,10 @@ def interval(counts: Tally) -> list[list[float]]:
     A generator for each, so that neither the other labels nor their names move the result.
     """
     resampled = band(counts, samples=INTERVAL_SAMPLES, rng=np.random.default_rng(0))
-    return widened(resampled.tolist(), counts.sum(axis=0).tolist())
+    return _widened(resampled.tolist(), counts.sum(axis=0).tolist())
 
 
-def widened(bounds: Sequence[Sequence[float]], totals: Sequence[int]) -> list[list[float]]:
+def _widened(bounds: Sequence[Sequence[float]], totals: Sequence[int]) -> list[list[float]]:
     """A band that also holds Wilson's interval, for each rate whose bootstrap cannot be trusted.
 
     That is a rate with few right or few wrong entities, or with the same score in every unit.

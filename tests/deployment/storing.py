@@ -72,9 +72,7 @@ def row_counts():
 
 
 def holds(found, expected):
-    """Later versions may show more, and widen an interval that rests on few entities."""
-    if isinstance(expected, dict) and expected.keys() == {"low", "high"}:
-        return found["low"] <= expected["low"] and expected["high"] <= found["high"]
+    """Later versions may show more."""
     if isinstance(expected, dict):
         return all(key in found and holds(found[key], value) for key, value in expected.items())
     if isinstance(expected, list):
