@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 
 from annotator.evaluation.models import Suspect
 from annotator.labelling.drawing import Piece, pieces
-from annotator.labelling.models import Reason
+from annotator.labelling.models import Answer, Reason
 from annotator.labelling.review import verdicts
 from annotator.labelling.review.disputes import dispute_in
 from annotator.labelling.review.histories import Revision, histories
@@ -113,8 +113,9 @@ def _suspects(project: Project) -> QuerySet[Suspect]:
 def _cases(project: Project, suspects: QuerySet[Suspect]) -> list[Case]:
     reader, labels = Reader(project.pk), project.labels.in_bulk()
     rows = list(suspects.select_related("sentence__annotation__author"))
-    answers = histories(project.pk, [suspect.pk for suspect in rows])
-    people = User.objects.in_bulk({each.author_id for found in answers.values() for each in found})
+    answers = histories(project.pk, suspects.values("pk"))
+    authors = Answer.with_undone.filter(sentence__in=suspects.values("pk")).values("author")
+    people = User.objects.filter(pk__in=authors).in_bulk()
     return [_case(each, answers.get(each.pk, []), reader, labels, people) for each in rows]
 
 
