@@ -84,6 +84,7 @@ def switch_admin(request: HttpRequest, user_id: int) -> HttpResponse:
     return redirect("accounts")
 
 
+@never_cache  # so that Back gives a new form, which is not taken for a repeat
 def make_reset_link(request: HttpRequest, user_id: int) -> HttpResponse:
     admin, account = admin_of(request), get_object_or_404(User, pk=user_id)
     with errors_as_messages(request):

@@ -95,6 +95,11 @@ class AccountForm(SignUpForm):
 
     field_order = ["username", "password1", "password2"]
 
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        # On a phone the form is last, and the focus would scroll the page's messages out of sight.
+        self.fields["username"].widget.attrs["autofocus"] = self.is_bound
+
 
 class ResetForm(SetPasswordForm):
     def __init__(self, *arguments: Any, **options: Any) -> None:

@@ -80,3 +80,14 @@ def test_a_reset_link_dies(admin, teammate, monkeypatch, end):
     }[end]()
     assert Client().post(path, NEW).status_code == 404
     assert not Client().login(username="tom", password=PASSWORD)
+
+
+def test_accounts_opens_at_its_top_unless_the_form_was_refused(admin):
+    client = signed_in(admin)
+    assert "autofocus" not in client.get("/accounts/").text
+    assert "autofocus" in client.post("/accounts/", {"username": "new"}).text
+
+
+def test_back_fetches_the_reset_form_anew(admin, owner):
+    response = signed_in(admin).get(f"/accounts/{owner.pk}/reset/")
+    assert "no-store" in response.headers["Cache-Control"]
