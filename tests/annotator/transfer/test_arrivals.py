@@ -104,7 +104,7 @@ def test_the_page_imports_and_shows_the_outcome(outsider):
     assert "Waiting" in send(with_line(GOOD, "skips", 1, user=99))
     work()
     assert "people.jsonl has no id 99" in client.get("/projects/import/").text
-    send(GOOD)
+    assert send(GOOD).count("/cancel/") == 1
     assert client.post(f"/jobs/{Job.objects.latest('id').pk}/cancel/").url == "/projects/import/"
     assert not Arrival.objects.exists()
     send(GOOD)

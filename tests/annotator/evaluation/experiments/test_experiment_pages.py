@@ -2,6 +2,7 @@ import csv
 import gzip
 import io
 import json
+import re
 import statistics
 from datetime import timedelta
 
@@ -180,6 +181,15 @@ def test_results_appear_as_runs_end_and_a_poll_is_empty_until_then(client):
     assert client.get(url, poll).status_code == 204
     work()
     assert "hx-trigger" not in client.get(url, poll).text
+
+
+def test_an_open_experiments_state_shows_only_while_the_server_answers(client):
+    url = start(client)
+    step()
+    for address in (url, "/experiments/"):
+        assert re.search('if-connected">(Queued|Running)<', client.get(address).text)
+    work()
+    assert 'class="badge done">Done<' in client.get(url).text
 
 
 def test_a_failed_run_gives_its_reason_beside_the_others(client, monkeypatch):
