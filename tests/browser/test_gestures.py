@@ -90,9 +90,9 @@ def cards(server, api, still):
 
 def test_a_double_click_or_a_held_enter_changes_one_card(still, cards):
     sent, take = posts_of(still), still.get_by_role("button", name="Take the model’s")
-    count = cards.count()
+    undo = cards.get_by_role("button", name="Undo")
     still.mouse.click(*(place := middle(take.first)))
-    expect(cards).to_have_count(count - 1)
+    expect(undo).to_have_count(1)
     take.first.evaluate(
         "(b, [x, y]) => b.style = `position: fixed; z-index: 9; left: ${x - 9}px; top: ${y - 9}px`",
         place,
@@ -102,7 +102,7 @@ def test_a_double_click_or_a_held_enter_changes_one_card(still, cards):
 
     take.first.focus()
     still.keyboard.down("Enter")
-    expect(cards).to_have_count(count - 2)
+    expect(undo).to_have_count(2)
     for _ in range(3):
         wait(still, QUIET_MS)
         take.first.focus()
