@@ -24,3 +24,4 @@ form.addEventListener("submit", (event) => {
   else event.preventDefault();
 });
 addEventListener("pageshow", check);
+globalThis.navigation?.addEventListener("navigateerror", check); // the upload was stopped

@@ -111,6 +111,52 @@ def test_a_double_click_or_a_held_enter_changes_one_card(still, cards):
     assert len(sent) == 2
 
 
+def test_a_slow_reply_to_one_card_does_not_hold_back_another(still, cards):
+    held, sent = [], posts_of(still)
+    still.route("**/mistakes/settle/", lambda route: held.append(route))
+    for index in (0, 1):
+        still.mouse.click(*middle(cards.nth(index).get_by_role("button", name="It is right")))
+    still.wait_for_timeout(150)
+    assert len(sent) == 2
+    for route in held:
+        route.continue_()
+    expect(still.get_by_role("button", name="Undo")).to_have_count(2)
+
+
+def test_a_double_click_downloads_once(server, api, still):
+    project = api.create_project(language="und")
+    api.upload(project, "a.conll", conll(sentences(5)), "train")
+    still.goto(f"{server.url}/projects/{project}/")
+    still.get_by_role("link", name="Export", exact=True).click()
+    files = []
+    still.on("download", lambda file: files.append(file))
+    place = middle(still.locator("#counts").get_by_role("button", name="Download"))
+    for _ in range(2):
+        with still.expect_download():
+            still.mouse.click(*place)
+        wait(still, 200)
+        still.mouse.click(*place)
+        still.wait_for_timeout(300)
+        wait(still, QUIET_MS)
+    assert len(files) == 2
+
+
+def test_a_click_does_not_restart_a_long_upload(server, api, still):
+    project = api.create_project(language="und")
+    still.goto(f"{server.url}/projects/{project}/data/")
+    held, sent = [], posts_of(still)
+    still.route("**/data/", lambda route: held.append(route))
+    still.get_by_label("Or paste text").fill("Ada saw Rome.")
+    place = middle(still.get_by_role("button", name="Preview"))
+    still.evaluate("addEventListener('click', () => window.elapsed += 60_000)")
+    for _ in range(2):
+        still.mouse.click(*place)
+        still.wait_for_timeout(150)
+    assert len(sent) == 1
+    held[0].continue_()
+    still.wait_for_url("**/imports/*/")
+
+
 def test_jobs_keeps_its_place_on_a_phone_and_claims_nothing_without_the_server(server, api, page):
     project = api.create_project(language="und")
     api.upload(project, "a-file-with-a-rather-long-name.conll", conll(sentences(5)))

@@ -58,4 +58,4 @@ def test_pages_say_whether_it_is_the_worker_or_the_broker_that_is_gone(project, 
     assert "Cannot be reached" in page("jobs")
     monkeypatch.setattr(broker, "answers", lambda: True)
     assert "not answering" not in page("data")
-    assert "Connected" in page("jobs")
+    assert "Online" in page("jobs")
