@@ -74,10 +74,11 @@ def desk_call(
         # A page left open must not send one person's answers under the next person's session.
         if request.headers.get("X-Desk-Owner") != desk.owner_key(user):
             return JsonResponse({"error": "Somebody else is signed in now."}, status=401)
-        if request.content_type == "multipart/form-data":  # whose body has been read already
-            return JsonResponse({"error": "The body must be JSON."}, status=400)
         try:
-            return JsonResponse(view(project_for(request, project_id), user, request.body))
+            project = project_for(request, project_id)
+            if request.content_type == "multipart/form-data":  # whose body has been read already
+                raise InputError("The body must be JSON.")
+            return JsonResponse(view(project, user, request.body))
         except Http404 as error:
             return JsonResponse({"error": str(error)}, status=404)
         except InputError as error:

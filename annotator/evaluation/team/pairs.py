@@ -87,10 +87,14 @@ def independent(history: Sequence[Revision]) -> list[Revision]:
     authors: set[int] = set()
     aware: set[int] = set()
     for revision in history:
+        # Somebody with no answer of their own yet may have edited the annotation.
+        edits_another = (
+            revision.reason in INFORMED and authors and revision.author_id not in authors
+        )
         authors.add(revision.author_id)
         if revision.settles and len(authors) > 1:
             aware |= authors
-        elif revision.reason in (Reason.REVIEW, Reason.SECOND_LOOK):
+        elif edits_another or revision.reason in (Reason.REVIEW, Reason.SECOND_LOOK):
             aware.add(revision.author_id)
         if revision.author_id not in aware:
             answers[revision.author_id] = revision

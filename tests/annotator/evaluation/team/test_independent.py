@@ -21,6 +21,8 @@ from tests.annotator.helpers import stored
         ("1:ranked 2:second-opinion 3:review! 2:edit 1:", [0, 1]),
         ("1:ranked 2:second-opinion 1:review 1: 2:edit", [0, 4]),
         ("1:ranked 2:second-look 2: 1:", [3]),
+        ("1:ranked 2:edit 2:", [0]),
+        ("1:edit 1: 2:second-opinion", [1, 2]),
         ("1:ranked 2:revert! 3:second-opinion 3:edit", [0, 3]),
     ],
 )
