@@ -88,9 +88,8 @@ def independent(history: Sequence[Revision]) -> list[Revision]:
     aware: set[int] = set()
     for revision in history:
         # Somebody with no answer of their own yet may have edited the annotation.
-        edits_another = (
-            revision.reason in INFORMED and authors and revision.author_id not in authors
-        )
+        is_newcomer = bool(authors) and revision.author_id not in authors
+        edits_another = is_newcomer and revision.reason in INFORMED
         authors.add(revision.author_id)
         if revision.settles and len(authors) > 1:
             aware |= authors
