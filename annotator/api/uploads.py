@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from django.http import HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from ninja import Field, Query, Router, Schema
 
 from annotator.api.paging import Page, Paging
@@ -58,11 +58,19 @@ def download_bad_rows(request: HttpRequest, project_id: int, upload_id: int) -> 
 @router.get(f"{UPLOAD}/undo", response=UndoPlan)
 def preview_undo(request: HttpRequest, project_id: int, upload_id: int) -> UndoPlan:
     """What undoing the import would take away. Nothing is changed."""
-    return plan_undo(import_for(request, project_id, upload_id, Import.State.LIVE))
+    return plan_undo(_undoable(request, project_id, upload_id))
 
 
 @router.post(f"{UPLOAD}/undo", response=JobOut)
 def undo_import(request: HttpRequest, project_id: int, upload_id: int) -> Job:
     """Take its sentences out of the project, with their answers, models and labels."""
-    source = import_for(request, project_id, upload_id, Import.State.LIVE)
-    return start_undo(source, user_of(request))
+    return start_undo(_undoable(request, project_id, upload_id), user_of(request))
+
+
+def _undoable(request: HttpRequest, project_id: int, upload_id: int) -> Import:
+    source = import_for(request, project_id, upload_id)
+    if source.state == Import.State.UNDONE:
+        raise Http404(f"The import of {source.name} has been undone already.")
+    if source.state != Import.State.LIVE:
+        raise Http404(f"There is nothing to undo: {source.name} has not been imported yet.")
+    return source

@@ -39,9 +39,13 @@ def current_version(project: Project) -> ModelVersion | None:
     return project.versions.exclude(file="").order_by("number").last()
 
 
-def live_version(project: Project) -> ModelVersion | None:
-    """The one that is handed out: the pinned one, or else the current one."""
-    return project.versions.exclude(file="").order_by("pinned", "number").last()
+def live_version(project: Project, without: Collection[int] = ()) -> ModelVersion | None:
+    """The one that is handed out: the pinned one, or else the current one.
+
+    `without` has the numbers of versions that are about to be deleted.
+    """
+    versions = project.versions.exclude(file="").exclude(number__in=without)
+    return versions.order_by("pinned", "number").last()
 
 
 def learnt_by(

@@ -63,7 +63,7 @@ def run_arrival(run: Run) -> None:
         run.warn(f"The work of {name} is credited to the account {names[pk]}.")
     if stand_ins:
         listed = ", ".join(person.username for person in stand_ins)
-        run.warn(f"These came in as names only, and cannot sign in: {listed}.")
+        run.warn(f"These came in as placeholder accounts, which cannot sign in: {listed}.")
     counts = archive.counts
     with run.publishing(f"{counts['sentences']:,} sentences, {counts['answers']:,} answers"):
         project.memberships.create(user=arrival.lead, role=Role.LEAD)

@@ -7,8 +7,11 @@ from django.shortcuts import redirect, render
 from annotator.pool.imports.views import import_for
 from annotator.pool.models import Import
 from annotator.projects.access import user_of
+from annotator.projects.models import Project
 from annotator.training.undo.plan import plan_undo
+from annotator.training.undo.sample import sample_return
 from annotator.training.undo.undoing import start_undo
+from annotator.training.versions import learnt_by, live_version
 
 
 def undo_import(request: HttpRequest, project_id: int, import_id: int) -> HttpResponse:
@@ -19,7 +22,17 @@ def undo_import(request: HttpRequest, project_id: int, import_id: int) -> HttpRe
         start_undo(source, user_of(request))
     else:
         plan = plan_undo(source)
-        pinned = source.project.versions.filter(pinned=True).first()
-        context = {"source": source, "plan": plan, "pinned": pinned}
+        live = live_version(source.project, without=plan.versions)
+        context = {
+            "source": source,
+            "plan": plan,
+            "live": live,
+            "pinned_knows_sample": plan.sample and _pinned_knows_sample(source.project),
+        }
         return render(request, "pool/undo.html", context)
     return redirect("data", project_id)
+
+
+def _pinned_knows_sample(project: Project) -> bool:
+    pinned = project.versions.filter(pinned=True)
+    return pinned.exists() and bool(learnt_by(pinned, sample_return(project).labelled))

@@ -105,7 +105,7 @@ def test_a_pinned_version_that_learnt_the_sample_stays_and_is_marked(begun, owne
     upload(begun, TEST_SET, "test", "test.conll")
     number = live_version(begun).number
     pin(begun, number)
-    assert f"Version {number} stays pinned" in undo_page(begun, "test.conll")
+    assert f"Version {number} stays pinned. It learnt from" in undo_page(begun, "test.conll")
     undo(begun, "test.conll")
     found = Api(owner)("GET", f"/projects/{begun.pk}/versions/{number}").json()
     assert [found[key] for key in ("pinned", "comparable", "caveat")] == [
@@ -283,4 +283,23 @@ def test_a_stale_page_undoes_nothing_twice(pooled, owner):
     client.post(path)
     work()
     assert "has been undone already" in client.post(path, follow=True).text
+    again = Api(owner)("POST", path.replace("imports", "uploads").rstrip("/"))
+    assert (again.status_code, "undone already" in again.json()["detail"]) == (404, True)
     assert pooled.jobs.filter(kind="undo-import").count() == 1
+
+
+def test_a_pinned_version_from_before_the_test_set_gets_no_warning(begun):
+    pin(begun, live_version(begun).number)
+    upload(begun, TEST_SET, "test", "test.conll")
+    assert "stays pinned.</li>" in undo_page(begun, "test.conll")
+
+
+def test_the_page_names_the_version_that_is_live_right_after_the_undo(begun, owner):
+    last = live_version(begun).number
+    upload(begun, FRUIT, "train", "fruit.conll")
+    for _ in range(3):
+        label(begun, owner, 6)
+    page = undo_page(begun, "fruit.conll")
+    execute(undoing.start_undo(begun.imports.get(name="fruit.conll"), owner).pk, "test")
+    assert live_version(begun).number < last  # The files of later ones were pruned.
+    assert f"model is then version {live_version(begun).number}, until" in page
