@@ -44,7 +44,7 @@ def test_a_project_retrains_during_an_experiment_and_cancel_stops_it(server, api
     (worker,) = experiment_workers(server)
     assert os.getpriority(os.PRIO_PROCESS, worker) > os.getpriority(os.PRIO_PROCESS, 0)
     if (session := Path(f"/proc/{worker}/autogroup")).exists():
-        assert session.read_text().split()[-1] == "19"
+        assert session.read_text().split()[-1] == "5"
 
     def words():
         points = api.call("GET", f"/projects/{project}/curve")["points"]
