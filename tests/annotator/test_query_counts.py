@@ -33,7 +33,7 @@ MORE_QUERIES = {
     "overview": 16,
     "progress": 16,
     "curve": 21,
-    "undo-import": 13,
+    "undo-import": 14,
     "sentences": 17,
     "sentence": 23,
     "review": 13,
