@@ -118,7 +118,7 @@ def _rows(transfer: str, result: Mapping[str, Any]) -> Iterator[list[str]]:
             f"{method['f1']:.1f}" + ("" if error is None else f" ± {error:.1f}"),
             "" if p is None else f"{method['gain']:+.1f}",
             "" if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}",
-            "" if method["seconds"] is None else f"{method['seconds']:.0f}",
+            f"{method['seconds']:.0f}",
             f"{method['peak_bytes'] / 1e9:.1f}",
             PAPER.get((transfer, name), ""),
         ]
