@@ -1,12 +1,12 @@
 import csv
 import json
 
-from axe_playwright_python.sync_playwright import Axe
 from click.testing import CliRunner
 from playwright.sync_api import expect
 
 from tagger import formats
 from tagger.cli import commands
+from tests.browser.accessibility import violations_on
 from tests.tagger.stories import stories
 
 
@@ -24,7 +24,7 @@ def test_the_chart_file_draws_and_downloads_with_no_network(page, tmp_path):
     expect(page.locator(".yerror")).to_have_count(4)
     expect(page.get_by_text(f"exact spans on {pool.name}")).to_be_visible()
     assert requests == [chart.as_uri()]
-    assert not Axe().run(page).response["violations"]
+    assert not violations_on(page)
 
     def download(name):
         with page.expect_download() as started:

@@ -1,8 +1,8 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.annotator.helpers import conll, sentences
+from tests.browser.accessibility import violations_on
 
 MARKUP = "<b>%{x}&lt;</b>"
 
@@ -25,7 +25,7 @@ def test_a_lead_explores_the_curve_and_takes_it_home(server, api, page):
     page.get_by_label("Target F1").fill("5")
     page.keyboard.press("Enter")
     expect(page.locator("#forecast")).to_contain_text("F1 5 is reached")
-    assert Axe().run(page).response["violations"] == []
+    assert violations_on(page) == []
 
     page.evaluate("scrollTo(0, 150)")
     page.get_by_label("Score", exact=True).focus()

@@ -7,6 +7,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.browser.accessibility import violations_on
 from tests.browser.desk import MEETING, SCRIPTS, SHAPED, VISITS, Desk, centre_of, marks_in
 
 PHONE = {"viewport": {"width": 390, "height": 720}, "has_touch": True, "is_mobile": True}
@@ -592,7 +593,7 @@ class TestSplitting:
         self.open(desk, "زار", "باريس", "وَلندن").token(2).click()
         desk.page.get_by_role("button", name="Split").click()
         assert desk.page.locator(".seam").count() == 4
-        found = Axe().run(desk.page).response["violations"]
+        found = violations_on(desk.page)
         assert not [each["id"] for each in found if each["impact"] in ("serious", "critical")]
         desk.page.get_by_role("button", name="وَ | لندن").click()
         desk.label("LOC").click()

@@ -4,24 +4,19 @@ import re
 from urllib.parse import urlsplit
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.annotator.helpers import LABEL_OF, conll, sentences
+from tests.browser.accessibility import violations_on
 
 DOWNLOADS = re.compile(r"/(model|export|file|csv)/|^/api/")
-
-
-def lasting_violations(page):
-    """Axe misreads an element that the page replaces under it, so a finding is checked again."""
-    return Axe().run(page).response["violations"] and Axe().run(page).response["violations"]
 
 
 def flaws(page, schemes):
     found = []
     for scheme in schemes:
         page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
-        for violation in lasting_violations(page):
+        for violation in violations_on(page):
             if violation["impact"] in ("serious", "critical"):
                 found.append((page.url, scheme, violation["id"], violation["nodes"][0]["html"]))
     if page.evaluate("document.documentElement.scrollWidth > innerWidth"):

@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.annotator.helpers import conll, sentences
+from tests.browser.accessibility import violations_on
 from tests.browser.serving import wait_until
 from tests.browser.test_serve import children
 
@@ -64,5 +64,5 @@ def test_a_project_retrains_during_an_experiment_and_cancel_stops_it(server, api
     page.get_by_label("F1 to reach").fill("12.5")
     page.get_by_role("button", name="Show").click()
     expect(page.get_by_role("heading", name="Words needed to reach F1 12.5")).to_be_visible()
-    violations = Axe().run(page).response["violations"]
+    violations = violations_on(page)
     assert not [v["id"] for v in violations if v["impact"] in ("serious", "critical")]

@@ -1,8 +1,8 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.annotator.helpers import conll, sentences
+from tests.browser.accessibility import violations_on
 
 
 @pytest.mark.slow
@@ -19,4 +19,4 @@ def test_the_curve_appears_and_grows_without_a_reload(server, api, page):
     pages = ["", "data/", "labels/", "resources/", "jobs/", "members/", "settings/"]
     for path in ["/", "/accounts/", "/tokens/", *(f"/projects/{project}/{p}" for p in pages)]:
         page.goto(server.url + path)
-        assert [found["id"] for found in Axe().run(page).response["violations"]] == [], path
+        assert [found["id"] for found in violations_on(page)] == [], path

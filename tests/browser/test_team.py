@@ -3,17 +3,17 @@
 import json
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.annotator.helpers import conll, sentences
+from tests.browser.accessibility import violations_on
 from tests.browser.serving import PASSWORD, Api
 
 
 def assert_accessible(page):
     for scheme in ("dark", "light"):
         page.emulate_media(color_scheme=scheme)
-        found = Axe().run(page).response["violations"]
+        found = violations_on(page)
         assert [v["id"] for v in found if v["impact"] in ("serious", "critical")] == []
 
 

@@ -1,14 +1,14 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.annotator.helpers import conll, sentences
+from tests.browser.accessibility import violations_on
 
 
 @pytest.mark.slow
 def test_a_lead_finds_an_error_compares_and_rolls_back(server, api, page):
     def check():
-        assert [found["id"] for found in Axe().run(page).response["violations"]] == [], page.url
+        assert [found["id"] for found in violations_on(page)] == [], page.url
 
     project = api.create_project(language="und")
     test = conll(sentences(30, first=500)) + "\nIn\tO\nLima\tB-ORG\n,\tO\nAda\tB-PER\n"
